@@ -1,0 +1,11 @@
+version: "2"
+run:
+  tests: true
+  build-tags: [external, chaos]
+linters:
+  default: standard
+  enable: [errorlint, misspell, unconvert]
+  exclusions:
+    presets: [std-error-handling]
+formatters:
+  enable: [gofmt]

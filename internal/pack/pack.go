@@ -1,0 +1,55 @@
+// Package pack encodes values as msgpack, with numeric arrays as packed bytes, and decodes them without trusting
+// the sender.
+package pack
+
+import (
+	"bytes"
+	"fmt"
+
+	"github.com/vmihailenco/msgpack/v5"
+)
+
+// Marshal encodes v. Equal values give equal bytes, provided that their maps are from string to string.
+func Marshal(v any) ([]byte, error) {
+	// Measuring first costs little, since arrays are passed whole, and spares a large model the doubling buffer.
+	var size counter
+	if err := encoder(&size).Encode(v); err != nil {
+		return nil, err
+	}
+	buf := bytes.NewBuffer(make([]byte, 0, int(size)))
+	if err := encoder(buf).Encode(v); err != nil {
+		return nil, err
+	}
+	return buf.Bytes(), nil
+}
+
+// Unmarshal decodes b into v. It first checks that b is one whole value, of bounded depth, whose every length is
+// backed by bytes, so that memory use is in proportion to len(b). Unknown fields are skipped.
+func Unmarshal(b []byte, v any) (err error) {
+	if err := validate(b); err != nil {
+		return fmt.Errorf("malformed msgpack: %w", err)
+	}
+	defer func() {
+		if p := recover(); p != nil {
+			err = fmt.Errorf("malformed msgpack: %v", p)
+		}
+	}()
+	return msgpack.NewDecoder(bytes.NewReader(b)).Decode(v)
+}
+
+type writer interface {
+	Write([]byte) (int, error)
+	WriteByte(byte) error
+}
+
+func encoder(w writer) *msgpack.Encoder {
+	e := msgpack.NewEncoder(w)
+	e.SetSortMapKeys(true)
+	e.UseCompactInts(true)
+	return e
+}
+
+type counter int
+
+func (c *counter) Write(p []byte) (int, error) { *c += counter(len(p)); return len(p), nil }
+func (c *counter) WriteByte(byte) error        { *c++; return nil }

@@ -1,0 +1,90 @@
+// Package numerics turns a point cloud and noisy readings into a posterior that can be sampled.
+//
+// A [Problem] mirrors the problem file. [Build] makes its [Model]: the discrete operator, the prior's basis, the
+// likelihood and a sampling plan. Package mcmc draws from it, and [Model.Evaluate] turns draws into fields.
+// The package touches no file, network, clock or log.
+package numerics
+
+// Problem is a Bayesian inverse problem on a point cloud. In all its parts a zero value selects the default, and a
+// field is one value for each point of the cloud, or nil for zero everywhere.
+type Problem struct {
+	Geometry     Geometry
+	Equation     Equation
+	Prior        Prior
+	Observations Observations
+}
+
+// Cloud is a set of points as the user gave them, repeated ones included.
+type Cloud struct {
+	Dim    int       // coordinates per point
+	Coords []float64 // one point after another
+	Faces  [][]int   // polygons, as indices of points; nil for bare points
+}
+
+// Len returns the number of points.
+func (c Cloud) Len() int {
+	if c.Dim <= 0 {
+		return 0
+	}
+	return len(c.Coords) / c.Dim
+}
+
+// At returns the coordinates of point i. They are the cloud's own.
+func (c Cloud) At(i int) []float64 { return c.Coords[i*c.Dim : (i+1)*c.Dim] }
+
+// Geometry is the manifold and the way to discretise it.
+type Geometry struct {
+	Cloud     Cloud
+	Boundary  []int   // the boundary points; nil finds them
+	Closed    bool    // there is no boundary
+	Operator  string  // "gpdm", "voronoi" or "auto" (the default): voronoi on curves and surfaces, else gpdm
+	Dimension int     // of the manifold; estimated by default
+	Ghosts    *int    // ghost points per boundary point, for gpdm and the self-tuned prior; by default enough for the kernel
+	Neighbors int     // gpdm: nearest points kept, the point itself among them
+	Epsilon   float64 // gpdm: the bandwidth; by default where log T is steepest
+}
+
+// Equation is the forward model, from the hidden field θ to the observed field u.
+type Equation struct {
+	Kind        string    // "elliptic": -div(κ grad u) = Source with θ = log κ; or "heat": θ is the initial state
+	Source      []float64 // elliptic
+	Dirichlet   []float64 // elliptic: u on the boundary; other points' values are not read
+	Time        float64   // heat: when u was observed; 0 is plain regression
+	Diffusivity float64   // heat; 1 by default
+}
+
+// Prior is the Gaussian field θ = Mean + SD Σ √w z φ + BoundarySD Σ μ ψ, with z and μ standard normal and
+// w ∝ (τ + λ)^-S summing to 1. (λ, φ) are the Laplacian's lowest eigenpairs, and each ψ is harmonic.
+type Prior struct {
+	Laplacian string // "beltrami" (the default), "self-tuned" or "self-tuned-plain"
+
+	// Tau is τ. Under beltrami, Length may stand for it: τ = 1/Length². With neither, τ is the first nonzero
+	// eigenvalue, which follows the geometry's size.
+	Tau, Length float64
+
+	S             float64   // smoothness, above half the dimension; 3 by default
+	Modes         int       // by default 100 or as many as there are, and any more that share the last eigenvalue
+	BoundaryModes *int      // per boundary loop; by default 9, or as many as a loop has; 0 fixes θ = Mean there
+	Mean          []float64 // a field
+	SD            float64   // 1 by default
+	BoundarySD    *float64  // SD by default
+	Neighbors     int       // self-tuned: which neighbour sets a point's scale; by default twice the dimension
+}
+
+// Observations are readings of u with Gaussian noise. Give Index or Coords, and SD or Covariance.
+type Observations struct {
+	Index      []int     // the point of each reading
+	Coords     []float64 // or its place, with Cloud.Dim coordinates, which may lie between points
+	Values     []float64
+	SD         []float64 // of the noise: one for all readings, or one for each
+	Covariance []float64 // of the noise: readings × readings
+}
+
+// Shape describes a geometry.
+type Shape struct {
+	Distinct   int      // points left when repeated ones are merged
+	Dimension  int      // of the manifold; 0 if it cannot be told
+	Components int      // connected pieces
+	Loops      []int    // points on each boundary loop
+	Warnings   []string // what was mended, and what would stop a run
+}
