@@ -1,0 +1,42 @@
+// Package diagnostics tells whether Markov chains have mixed, and summarises
+// their draws. It suits the draws of any sampler.
+//
+// R-hat and the effective sample sizes are the rank-normalised split
+// estimators of Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021), and
+// equal those of R's posterior package.
+package diagnostics
+
+import (
+	"sync"
+
+	"github.com/graphpcn/graphpcn/internal/stats"
+)
+
+// Summary describes the draws of one variable. NaN means undefined, as R-hat
+// is for a constant and everything is if a draw is NaN.
+type Summary struct {
+	// Mean and SD are the mean and sample standard deviation of all draws.
+	Mean, SD float64
+	// Q025, Q50 and Q975 are the 2.5%, 50% and 97.5% quantiles, interpolated
+	// linearly between draws.
+	Q025, Q50, Q975 float64
+	// Rhat compares the halves of all chains in location and in scale. It
+	// tends to 1 as they mix; above 1.01 they have not.
+	Rhat float64
+	// ESSBulk and ESSTail are the numbers of independent draws that would
+	// locate the centre, and the 5% and 95% quantiles, equally well.
+	ESSBulk, ESSTail float64
+	// MCSEMean is the Monte Carlo standard error of Mean.
+	MCSEMean float64
+}
+
+var workspaces = sync.Pool{New: func() any { return new(stats.Workspace) }}
+
+// Summarize describes one variable, given its draws in each chain after
+// warm-up. Unless the chains have equal length, every field is NaN. It leaves
+// the chains unchanged and is safe for concurrent use.
+func Summarize(chains [][]float64) Summary {
+	w, _ := workspaces.Get().(*stats.Workspace)
+	defer workspaces.Put(w)
+	return Summary(w.Summarize(chains))
+}
