@@ -1,0 +1,32 @@
+package mcmc
+
+import "math"
+
+var hmcAcceptance = 0.8
+
+// dualAveraging tunes the log of hmc's step towards a mean acceptance (Hoffman and Gelman 2014, section 3.2).
+type dualAveraging struct {
+	Anchor, Shortfall, Mean float64
+	Count                   int
+}
+
+func newDualAveraging(step float64) dualAveraging {
+	return dualAveraging{Anchor: math.Log(2 * step), Mean: math.Log(step)}
+}
+
+func (a *dualAveraging) valid() bool { return a.Count >= 0 && finite(a.Anchor+a.Shortfall+a.Mean) }
+
+// update returns the next step to try.
+func (a *dualAveraging) update(accept float64) float64 {
+	const gamma, t0, kappa = 0.1, 10, 0.75
+	a.Count++
+	t := float64(a.Count)
+	a.Shortfall += (hmcAcceptance - accept - a.Shortfall) / (t + t0)
+	step := clampStep(a.Anchor - math.Sqrt(t)/gamma*a.Shortfall)
+	a.Mean += math.Pow(t, -kappa) * (math.Log(step) - a.Mean)
+	return step
+}
+
+func (a *dualAveraging) final() float64 { return clampStep(a.Mean) }
+
+func clampStep(logStep float64) float64 { return min(max(math.Exp(logStep), minStep), maxHMCStep) }

@@ -1,0 +1,194 @@
+package mcmc
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/lapack/lapack64"
+
+	"github.com/graphpcn/graphpcn/internal/fault"
+	"github.com/graphpcn/graphpcn/internal/pack"
+	"github.com/graphpcn/graphpcn/numerics/internal/dense"
+)
+
+const (
+	modeStarts     = 4    // the prior mean, then prior draws
+	modeIterations = 200  // Gauss-Newton steps from one start
+	modeTolerance  = 1e-3 // squared length of the last step, in posterior standard deviations
+	sameMode       = 1.0  // squared distance, in the same units, within which two searches agree
+	negligibleMass = 7.0  // log ratio of mass past which a lesser mode gets no chain
+)
+
+// mode is a local minimum of the energy Φ(z) + |z|²/2.
+type mode struct {
+	z, precision []float64 // precision is I + JᵀJ
+	energy       float64
+	logMass      float64 // Laplace's estimate, up to a constant
+	settled      bool
+}
+
+// findModes searches from several starts and returns the distinct modes, heaviest first.
+func findModes(ctx context.Context, factory Factory, seed uint64) ([]*mode, error) {
+	found := make([]*mode, modeStarts)
+	search := func(start int) error {
+		target, err := factory(nil)
+		if err != nil {
+			return err
+		}
+		if d := target.Dim(); d < 1 || d > maxDim {
+			return fmt.Errorf("mcmc: the target has %d coefficients: it needs 1 to %d", d, maxDim)
+		}
+		z := make([]float64, target.Dim())
+		var known *mode
+		if start > 0 {
+			rng := newRandom(seed)
+			rng.seek(streamModeSearch, int64(start), 0)
+			rng.normals(z)
+			known = found[0]
+		}
+		found[start] = descend(ctx, target, z, known)
+		return ctx.Err()
+	}
+	if err := search(0); err != nil {
+		return nil, err
+	}
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for start := 1; start < modeStarts; start++ {
+		group.Go(func() error { return search(start) })
+	}
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
+	var modes []*mode
+	for _, m := range found {
+		if m != nil && !slices.ContainsFunc(modes, func(o *mode) bool { return o.contains(m.z) }) {
+			modes = append(modes, m)
+		}
+	}
+	if len(modes) == 0 {
+		return nil, fault.Keyf("prior", "the model cannot be solved at the prior's mean or at any draw tried: check mean and sd")
+	}
+	slices.SortStableFunc(modes, func(a, b *mode) int { return cmp.Compare(b.logMass, a.logMass) })
+	return modes, nil
+}
+
+func (m *mode) contains(z []float64) bool {
+	offset, pulled := slices.Clone(z), make([]float64, len(z))
+	dense.Axpy(-1, m.z, offset)
+	dense.MulVec(pulled, square(len(z), m.precision), offset)
+	return dense.Dot(offset, pulled) < sameMode
+}
+
+// descend runs Gauss-Newton with a line search from z. It returns known as soon as it comes near it, and nil if the
+// model cannot be solved at the start.
+func descend(ctx context.Context, target Target, z []float64, known *mode) *mode {
+	d := len(z)
+	var best *mode
+	grad, step, factor := make([]float64, d), make([]float64, d), make([]float64, d*d)
+	for range modeIterations {
+		if known != nil && known.contains(z) {
+			return known
+		}
+		m := &mode{z: z, precision: make([]float64, d*d)}
+		m.energy = target.GaussNewton(z, grad, m.precision) + dense.Dot(z, z)/2
+		dense.Axpy(1, z, grad)
+		if ctx.Err() != nil || !finite(m.energy) || !pack.Finite(grad) || !pack.Finite(m.precision) {
+			break
+		}
+		for i := range d {
+			m.precision[i*d+i]++
+		}
+		logDet, ok := newtonStep(step, grad, m.precision, factor)
+		if !ok {
+			break
+		}
+		m.logMass, best = -m.energy-logDet/2, m
+		slope := dense.Dot(grad, step)
+		if m.settled = -slope < modeTolerance; m.settled {
+			break
+		}
+		if z = lineSearch(target, m, step, slope); z == nil {
+			m.settled = -slope < sameMode
+			break
+		}
+	}
+	return best
+}
+
+// newtonStep sets step = -precision⁻¹ grad and returns log det precision. Where the data are so exact that rounding
+// hides the prior's I, it adds a ridge.
+func newtonStep(step, grad, precision, factor []float64) (logDet float64, ok bool) {
+	d := len(grad)
+	for ridge := 0.0; ridge < 1e-6; ridge = max(100*ridge, 1e-14) {
+		copy(factor, precision)
+		for i := range d {
+			factor[i*d+i] *= 1 + ridge
+		}
+		upper, ok := lapack64.Potrf(blas64.Symmetric{Uplo: blas.Upper, N: d, Stride: d, Data: factor})
+		if !ok {
+			continue
+		}
+		for i := range d {
+			step[i] = -grad[i]
+			logDet += 2 * math.Log(factor[i*d+i])
+		}
+		v := blas64.Vector{N: d, Inc: 1, Data: step}
+		blas64.Trsv(blas.Trans, upper, v)
+		blas64.Trsv(blas.NoTrans, upper, v)
+		return logDet, true
+	}
+	return 0, false
+}
+
+// lineSearch returns a point along step with enough decrease (Armijo), or nil. It shortens the step to the minimum
+// of the parabola through what it has seen, which also damps Gauss-Newton's overshoot when residuals are large.
+func lineSearch(target Target, from *mode, step []float64, slope float64) []float64 {
+	z := make([]float64, len(step))
+	for length := 1.0; length > 1e-10; {
+		copy(z, from.z)
+		dense.Axpy(length, step, z)
+		rise := target.Misfit(z) + dense.Dot(z, z)/2 - from.energy
+		if finite(rise) && rise <= 0.2*length*slope {
+			return z
+		}
+		shrink := 0.25
+		if finite(rise) {
+			shrink = min(max(-slope*length/(2*(rise-slope*length)), shrink), 0.7)
+		}
+		length *= shrink
+	}
+	return nil
+}
+
+// describeModes returns where chains should start, and warnings. Every mode of some weight gets a chain, so that
+// R-hat shows whether chains pass between them.
+func describeModes(modes []*mode) (starts []pack.Floats, warnings []string) {
+	best, lesser := modes[0], 0
+	for _, m := range modes {
+		if best.logMass-m.logMass < negligibleMass {
+			starts = append(starts, m.z)
+		} else if m.settled {
+			lesser++
+		}
+	}
+	if !best.settled {
+		warnings = append(warnings, "the search for the posterior mode did not settle, so sampling may be slow: "+
+			"check that the prior's mean and sd, and the noise level, suit the data")
+	}
+	if len(starts) > 1 {
+		warnings = append(warnings, fmt.Sprintf("searches from %d starts ended at %d distinct modes of similar weight: "+
+			"chains start at each in turn, and the posterior is right only if they converge", modeStarts, len(starts)))
+	} else if lesser > 0 {
+		warnings = append(warnings, fmt.Sprintf("searches from %d starts disagree: %d ended at other modes, each with under "+
+			"0.1%% of the main one's weight, so all chains start at the main one", modeStarts, lesser))
+	}
+	return starts, warnings
+}

@@ -1,0 +1,180 @@
+package mcmc
+
+import "math"
+
+const (
+	pcnAcceptance = 0.3 // what warm-up aims at, where ζ = 1 does not already exceed it
+	adaptBlock    = 32  // steps between changes of ζ
+	minStep       = 1e-9
+	maxThin       = 1000
+)
+
+// pcn proposes x' = √(1-ζ²) x + ζ ξ, which preserves the reference Gaussian, and accepts with probability
+// min(1, exp(Ψ(x) - Ψ(x'))). With the prior as reference this is the paper's Algorithm 1.
+//
+// A Batcher is given the proposals of the likeliest few futures at once, as a tree of accepts and rejects. Each
+// step's ξ and uniform are fixed by its number, so the chain is the very one that single steps would give.
+type pcn struct {
+	*Sampler
+	batcher Batcher // nil if the target takes one point at a time
+
+	nodes   [batchSize]proposal
+	x, z    [batchSize][]float64 // of each node
+	phi     [batchSize]float64
+	noise   [batchSize][]float64 // ξ of each step ahead
+	uniform [batchSize]float64
+}
+
+// proposal is a node in the tree of futures.
+type proposal struct {
+	ahead  int     // steps from now
+	from   int     // the node whose point it starts from, or -1 for the chain's
+	chance float64 // that the chain comes to it
+	next   [2]int  // the node after rejecting and after accepting, or 0 for none
+}
+
+func newPCN(s *Sampler) *pcn {
+	k := &pcn{Sampler: s}
+	k.batcher, _ = s.target.(Batcher)
+	for i := range batchSize {
+		k.x[i], k.z[i], k.noise[i] = make([]float64, len(s.work)), make([]float64, len(s.work)), make([]float64, len(s.work))
+	}
+	return k
+}
+
+func (k *pcn) evaluate(st *state) bool {
+	k.plan.Reference.coefficients(st.Z, st.X, k.work)
+	st.Misfit = k.target.Misfit(st.Z)
+	return finite(st.Misfit)
+}
+
+func (k *pcn) move(st *state) {
+	horizon := batchSize
+	if left := k.plan.Warmup - st.Steps; left > 0 && k.plan.Adapt {
+		horizon = int(min(batchSize, left, adaptBlock-st.Steps%adaptBlock)) // ζ holds until then
+	}
+	k.lookAhead(st, horizon)
+	psi := remainder(st.Misfit, st.Z, st.X)
+	for i, more := 0, true; more; {
+		var step tally
+		proposed := k.settle(i)
+		st.Evaluations++
+		if finite(proposed) {
+			step.Accept = math.Exp(min(psi-proposed, 0))
+		} else {
+			step.Failed = 1
+		}
+		node := &k.nodes[i]
+		next := node.next[0]
+		if k.uniform[node.ahead] < step.Accept {
+			copy(st.X, k.x[i])
+			copy(st.Z, k.z[i])
+			st.Misfit, psi, next = k.phi[i], proposed, node.next[1]
+		}
+		more = k.finish(st, step) && next != 0
+		i = next
+	}
+}
+
+// lookAhead builds and evaluates a tree of proposals at most horizon steps deep, and returns its size.
+func (k *pcn) lookAhead(st *state, horizon int) int {
+	size := 1
+	k.nodes[0] = proposal{from: -1, chance: 1}
+	if k.batcher != nil {
+		rate := (st.Phase.Accept + 4*k.plan.Accept) / float64(st.Phase.Steps+4)
+		for size < batchSize && k.grow(size, horizon, rate, st.Step == 1) {
+			size++
+		}
+	}
+	keep, drawn := math.Sqrt(1-st.Step*st.Step), 0
+	for i, node := range k.nodes[:size] {
+		if node.ahead == drawn {
+			k.rng.seek(st.Chain, st.Steps+int64(drawn), 0)
+			k.rng.normals(k.noise[drawn])
+			k.uniform[drawn] = k.rng.Float64()
+			drawn++
+		}
+		x, from := k.x[i], []float64(st.X)
+		if node.from >= 0 {
+			from = k.x[node.from]
+		}
+		if copy(x, k.noise[node.ahead]); keep > 0 {
+			for j := range x {
+				x[j] = keep*from[j] + st.Step*x[j]
+			}
+		}
+		k.plan.Reference.coefficients(k.z[i], x, k.work)
+		k.phi[i] = math.NaN()
+	}
+	if k.batcher != nil {
+		k.batcher.Misfits(k.z[:size], k.phi[:size])
+	}
+	return size
+}
+
+// grow adds the likeliest future that the tree lacks. At ζ = 1 a proposal is the same whatever came before, and the
+// tree is a line.
+func (k *pcn) grow(size, horizon int, rate float64, independent bool) bool {
+	if independent {
+		if size < horizon {
+			k.nodes[size-1].next, k.nodes[size] = [2]int{size, size}, proposal{ahead: size, from: -1}
+		}
+		return size < horizon
+	}
+	best, link := proposal{chance: -1}, (*int)(nil)
+	for i := range k.nodes[:size] {
+		node := &k.nodes[i]
+		for accepted, child := range [2]proposal{{from: node.from, chance: 1 - rate}, {from: i, chance: rate}} {
+			child.ahead, child.chance = node.ahead+1, child.chance*node.chance
+			if node.next[accepted] == 0 && child.ahead < horizon && child.chance > best.chance {
+				best, link = child, &node.next[accepted]
+			}
+		}
+	}
+	if link != nil {
+		*link, k.nodes[size] = size, best
+	}
+	return link != nil
+}
+
+// settle returns Ψ of node i, or +Inf where the model fails.
+func (k *pcn) settle(i int) float64 {
+	if math.IsNaN(k.phi[i]) {
+		k.phi[i] = k.target.Misfit(k.z[i])
+	}
+	if !finite(k.phi[i]) {
+		return math.Inf(1)
+	}
+	return remainder(k.phi[i], k.z[i], k.x[i])
+}
+
+// adapt moves log ζ after each block, by Robbins-Monro with a gain that holds for half the warm-up and then decays.
+func (k *pcn) adapt(st *state, _ tally) {
+	if !k.plan.Adapt {
+		return
+	}
+	if st.Steps%adaptBlock == 0 {
+		late := float64(max(st.Steps-k.plan.Warmup/2, 0) / adaptBlock)
+		gain := 2 / math.Pow(1+late, 0.75)
+		st.Step = min(max(st.Step*math.Exp(gain*(st.Recent.acceptance()-pcnAcceptance)), minStep), 1)
+		st.Recent = tally{}
+	}
+	if st.Steps == k.plan.Warmup && st.Step > 0.9 {
+		st.Step = 1 // nearly as often accepted, and every lane of a batch counts
+	}
+}
+
+// thinning keeps about two draws per autocorrelation time.
+func (k *pcn) thinning(st *state) int {
+	rate := k.plan.Accept
+	if st.Phase.Steps >= adaptBlock {
+		rate = max(st.Phase.acceptance(), 0.02)
+	}
+	return int(min(max(math.Round(relaxation(st.Step, rate)/2), 1), maxThin))
+}
+
+// relaxation is the autocorrelation time (1+ρ)/(1-ρ) of a direction in which the posterior is the reference:
+// there 1-ρ = rate (1 - √(1-ζ²)).
+func relaxation(step, rate float64) float64 {
+	return 2*(1+math.Sqrt(1-step*step))/(rate*step*step) - 1
+}

@@ -1,0 +1,168 @@
+package mcmc
+
+import (
+	"context"
+	"errors"
+	"runtime"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/graphpcn/graphpcn/internal/pack"
+	"github.com/graphpcn/graphpcn/numerics/internal/dense"
+)
+
+// overdispersion widens the chains' first points beyond the reference Gaussian, so that R-hat has something to prove.
+const overdispersion = 2
+
+// Plan holds all that the chains of one run share: the resolved settings, the mode and the reference Gaussian.
+// It does not change, and may be used from several goroutines.
+type Plan struct{ p plan }
+
+type plan struct {
+	Method    string
+	Chains    int
+	Seed      uint64
+	Step      float64 // the first step size
+	Adapt     bool    // whether warm-up changes it
+	Warmup    int64
+	Thin      int           // 0 chooses it in warm-up
+	Accept    float64       // the acceptance rate expected, where warm-up has not measured one
+	Modes     []pack.Floats // the heaviest first
+	Reference gaussian
+	Reason    string
+	Warnings  []string
+}
+
+// Prepare finds the posterior mode and its Gauss-Newton Gaussian, and resolves the settings by a seeded pilot.
+func Prepare(ctx context.Context, factory Factory, s Settings) (*Plan, error) {
+	if err := s.Validate(); err != nil {
+		return nil, err
+	}
+	modes, err := findModes(ctx, factory, s.Seed)
+	if err != nil {
+		return nil, err
+	}
+	p := plan{Chains: s.Chains, Seed: s.Seed, Thin: s.Thin}
+	if p.Chains == 0 {
+		p.Chains = defaultChains
+	}
+	p.Modes, p.Warnings = describeModes(modes)
+	if s.Method != methodPCN {
+		if p.Reference, err = laplace(modes[0].z, modes[0].precision); err != nil {
+			return nil, err
+		}
+	}
+	if err := p.choose(ctx, factory, s); err != nil {
+		return nil, err
+	}
+	return &Plan{p}, nil
+}
+
+func (p *plan) dim() int { return len(p.Modes[0]) }
+
+// Settings returns the settings with the method, chains and warm-up resolved. Step and Thin stay zero where each
+// chain chooses its own.
+func (p *Plan) Settings() Settings {
+	s := Settings{Method: p.p.Method, Chains: p.p.Chains, Seed: p.p.Seed, Warmup: new(int(p.p.Warmup)), Thin: p.p.Thin}
+	if !p.p.Adapt {
+		s.Step = p.p.Step
+	}
+	return s
+}
+
+// Reason says in words why the method was chosen.
+func (p *Plan) Reason() string { return p.p.Reason }
+
+// Warnings lists what the search for the mode found amiss.
+func (p *Plan) Warnings() []string { return slices.Clone(p.p.Warnings) }
+
+// Mode returns the coefficients at the posterior mode.
+func (p *Plan) Mode() []float64 { return slices.Clone(p.p.Modes[0]) }
+
+// Start returns the first checkpoint of a chain, numbered from 0.
+func (p *Plan) Start(chain int) []byte { return p.p.start(chain, overdispersion).encode() }
+
+func (p *plan) start(chain int, spread float64) *state {
+	st := &state{Chain: chain, Step: p.Step, Thin: p.Thin, X: make(pack.Floats, p.dim()), Z: make(pack.Floats, p.dim())}
+	rng := newRandom(p.Seed)
+	rng.seek(chain, stepStart, 0)
+	rng.normals(st.X)
+	if !p.Reference.isPrior() {
+		noise := st.X
+		st.X = p.home(chain)
+		dense.Axpy(spread, noise, st.X)
+	}
+	if p.Method == methodHMC {
+		st.HMC = newHamiltonian(p.dim(), p.Step)
+	}
+	return st
+}
+
+// home returns the x of the mode at which a chain starts.
+func (p *plan) home(chain int) []float64 {
+	return p.Reference.whiten(p.Modes[max(chain, 0)%len(p.Modes)])
+}
+
+// Progress returns how far the chain at a checkpoint has come, or an error if the checkpoint does not fit the plan.
+func (p *Plan) Progress(checkpoint []byte) (Progress, error) {
+	st, err := p.p.decode(checkpoint)
+	if err != nil {
+		return Progress{}, err
+	}
+	return p.p.progress(st), nil
+}
+
+// Sample runs every chain for the given number of draws, on all cores of this process.
+func (p *Plan) Sample(ctx context.Context, factory Factory, draws int) ([]Draws, error) {
+	chains := make([]Draws, p.p.Chains)
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for c := range chains {
+		group.Go(func() error {
+			sampler, err := p.NewSampler(factory)
+			if err != nil {
+				return err
+			}
+			segment, err := sampler.Advance(p.Start(c), draws, cancelled(ctx))
+			chains[c] = segment.Draws
+			return errors.Join(err, ctx.Err())
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
+	return chains, nil
+}
+
+func cancelled(ctx context.Context) func() bool { return func() bool { return ctx.Err() != nil } }
+
+// MarshalBinary encodes the plan as msgpack.
+func (p *Plan) MarshalBinary() ([]byte, error) { return pack.Marshal(&p.p) }
+
+// UnmarshalBinary decodes and checks a plan.
+func (p *Plan) UnmarshalBinary(b []byte) error {
+	var q plan
+	if err := pack.Unmarshal(b, &q); err != nil {
+		return err
+	}
+	if !q.valid() {
+		return errors.New("mcmc: the plan is inconsistent")
+	}
+	p.p = q
+	return nil
+}
+
+func (p *plan) valid() bool {
+	if len(p.Modes) == 0 || p.dim() == 0 || p.dim() > maxDim {
+		return false
+	}
+	for _, z := range p.Modes {
+		if len(z) != p.dim() || !pack.Finite(z) {
+			return false
+		}
+	}
+	return Settings{Method: p.Method, Chains: p.Chains, Step: p.Step, Thin: p.Thin}.Validate() == nil &&
+		p.Method != "" && p.Method != methodAuto && p.Chains > 0 && p.Step > 0 && p.Warmup >= 0 && finite(p.Accept) &&
+		p.Reference.valid(p.dim()) && p.Reference.isPrior() == (p.Method == methodPCN)
+}

@@ -1,0 +1,128 @@
+package mcmc
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/graphpcn/graphpcn/numerics/internal/dense"
+)
+
+// Sampler advances any chain of a plan. It holds a Target and working memory, so each goroutine needs its own.
+type Sampler struct {
+	plan   *plan
+	target Target
+	kernel kernel
+	rng    *random
+	work   []float64
+
+	// The segment under way.
+	draws Draws
+	until int
+}
+
+// kernel is a Markov transition that leaves the posterior invariant once warm-up is over.
+type kernel interface {
+	// evaluate completes a state that has only X, and reports whether the model can be solved there.
+	evaluate(st *state) bool
+	// move does about one solve's work, and calls Sampler.finish for each step that this completes.
+	move(st *state)
+	// adapt follows each step of warm-up.
+	adapt(st *state, last tally)
+	// thinning returns the steps per draw for a chain whose warm-up is over.
+	thinning(st *state) int
+}
+
+// NewSampler returns a sampler on a new Target from the factory that the plan was prepared with.
+func (p *Plan) NewSampler(factory Factory) (*Sampler, error) {
+	target, err := factory(p.Mode())
+	if err != nil {
+		return nil, err
+	}
+	d := p.p.dim()
+	if target.Dim() != d {
+		return nil, fmt.Errorf("mcmc: the target has %d coefficients, but the plan %d", target.Dim(), d)
+	}
+	s := &Sampler{plan: &p.p, target: target, rng: newRandom(p.p.Seed), work: make([]float64, d)}
+	if p.p.Method == methodHMC {
+		s.kernel = newHMC(s)
+	} else {
+		s.kernel = newPCN(s)
+	}
+	return s, nil
+}
+
+// Advance continues the chain at a checkpoint until it has stored until draws in all, or until stop returns true.
+// It asks stop, which may be nil, after every solve, even within a trajectory, so a segment may hold no draw.
+func (s *Sampler) Advance(checkpoint []byte, until int, stop func() bool) (Segment, error) {
+	st, err := s.plan.decode(checkpoint)
+	if err != nil {
+		return Segment{}, err
+	}
+	draws, err := s.advance(st, until, stop)
+	if err != nil {
+		return Segment{}, err
+	}
+	return Segment{Draws: draws, Checkpoint: st.encode(), Progress: s.plan.progress(st)}, nil
+}
+
+func (s *Sampler) advance(st *state, until int, stop func() bool) (Draws, error) {
+	if st.Evaluations == 0 {
+		if err := s.begin(st); err != nil {
+			return Draws{}, err
+		}
+	}
+	s.draws, s.until = Draws{Dim: s.plan.dim()}, until
+	for st.Draws < until {
+		s.kernel.move(st)
+		if stop != nil && stop() {
+			break
+		}
+	}
+	return s.draws, nil
+}
+
+// begin evaluates a chain's first point, drawing it towards the mode for as long as the model fails there.
+func (s *Sampler) begin(st *state) error {
+	home := s.plan.home(st.Chain)
+	for range 40 {
+		if st.Evaluations++; s.kernel.evaluate(st) {
+			return nil
+		}
+		away := slices.Clone(st.X)
+		dense.Axpy(-1, home, away)
+		dense.Axpy(-0.5, away, st.X)
+	}
+	return fmt.Errorf("mcmc: chain %d cannot start: the model fails even at the posterior mode", st.Chain+1)
+}
+
+// finish accounts for a step that has left its result in st, and reports whether the segment wants more.
+func (s *Sampler) finish(st *state, step tally) bool {
+	step.Steps = 1
+	st.Steps++
+	st.Recent.add(step)
+	st.Phase.add(step)
+	if warmup := s.plan.Warmup; st.Steps <= warmup {
+		s.kernel.adapt(st, step)
+		switch st.Steps {
+		case warmup:
+			s.chooseThin(st)
+			st.Recent, st.Phase = tally{}, tally{}
+		case warmup / 2:
+			st.Phase = tally{}
+		}
+		return true
+	}
+	s.chooseThin(st)
+	if st.Recent.Steps >= int64(st.Thin) {
+		s.draws.add(st.Z, st.Misfit, st.Recent)
+		st.Recent = tally{}
+		st.Draws++
+	}
+	return st.Draws < s.until
+}
+
+func (s *Sampler) chooseThin(st *state) {
+	if st.Thin == 0 {
+		st.Thin = s.kernel.thinning(st)
+	}
+}

@@ -1,0 +1,38 @@
+// Package mcmc samples posteriors of the form exp(-Φ(z)) N(z; 0, I) with pCN and its relatives.
+//
+// [Prepare] finds the posterior mode and makes a [Plan]. [Plan.Sample] then runs the chains in this process. To
+// spread them over machines, pass checkpoints from [Plan.Start] through [Sampler.Advance]: a chain's draws depend
+// on the plan alone, never on where it was paused or who advanced it.
+//
+// To sample a forward model of your own, describe it with [Forward].
+package mcmc
+
+// Target is a misfit Φ, the negative log likelihood of standard normal coefficients z. Each method must be a
+// function of z alone, and returns NaN or +Inf where the model cannot be solved; such points are rejected and
+// counted. A Target is used by one goroutine at a time.
+type Target interface {
+	// Dim returns the number of coefficients.
+	Dim() int
+	// Misfit returns Φ(z).
+	Misfit(z []float64) float64
+	// Gradient returns Φ(z) and sets grad to its gradient.
+	Gradient(z, grad []float64) float64
+	// GaussNewton is Gradient that also sets hess, Dim × Dim, to JᵀJ, where Φ = |r|²/2 and J is r's Jacobian.
+	GaussNewton(z, grad, hess []float64) float64
+}
+
+// Batcher is a Target that evaluates up to eight points for about the price of one.
+type Batcher interface {
+	// Misfits sets phi[k] to Φ(z[k]), which must not depend on the other points. It may leave NaN for a point that
+	// is costly to settle; Misfit is then called if the chain turns out to need it.
+	Misfits(z [][]float64, phi []float64)
+}
+
+// batchSize is the most points that a Batcher is given.
+const batchSize = 8
+
+// Factory makes a Target for one goroutine, and may be called from several at once. Unless mode is nil, the Target
+// will be evaluated mostly near it.
+type Factory func(mode []float64) (Target, error)
+
+func finite(x float64) bool { return x-x == 0 }
