@@ -1,0 +1,150 @@
+package store
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+
+	bolt "go.etcd.io/bbolt"
+
+	"github.com/graphpcn/graphpcn/numerics/mcmc"
+)
+
+const (
+	// PartSize is the length of each of a model's records but the last.
+	PartSize = 1 << 20
+	// batchSize bounds a transaction of Create, since bbolt holds all of one in memory, twice.
+	batchSize = 32 * PartSize
+)
+
+// Digest returns the SHA-256 of b, in hexadecimal.
+func Digest(b []byte) string {
+	sum := sha256.Sum256(b)
+	return hex.EncodeToString(sum[:])
+}
+
+// Create makes the locked store and opens it for writing. It fills in the header's ModelSize and ModelDigest.
+// The file takes its name only when it is whole and on disk.
+func (l *Lock) Create(header *Header, status Status, model []byte) (*Store, error) {
+	if err := l.create(header, status, model, func(*Store) error { return nil }); err != nil {
+		return nil, err
+	}
+	return l.Resume()
+}
+
+func (l *Lock) create(header *Header, status Status, model []byte, fill func(*Store) error) error {
+	header.ModelSize, header.ModelDigest = int64(len(model)), Digest(model)
+	partial := filepath.Join(l.Dir(), partialFile)
+	defer os.Remove(partial)
+	s, err := openBolt(partial, &bolt.Options{NoSync: true})
+	if err == nil {
+		if err = s.initialize(*header, status, model); err == nil {
+			err = fill(s)
+		}
+		if err == nil {
+			err = s.db.Sync()
+		}
+		err = errors.Join(err, s.Close())
+	}
+	if err == nil {
+		err = os.Rename(partial, l.path)
+	}
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w; if the disk is full, free some space and start again", l.path, err)
+	}
+	if dir, err := os.Open(filepath.Dir(l.path)); err == nil {
+		_ = dir.Sync() // not every system can; the file is whole under either name
+		dir.Close()
+	}
+	return nil
+}
+
+func (s *Store) initialize(header Header, status Status, model []byte) error {
+	index := 0
+	for batch := range slices.Chunk(model, batchSize) {
+		err := s.db.Update(func(tx *bolt.Tx) error {
+			parts, err := writable(tx, modelBucket)
+			for part := range slices.Chunk(batch, PartSize) {
+				if err == nil {
+					err = parts.put(number(index), part)
+				}
+				index++
+			}
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	starts := make([]Segment, header.Chains)
+	for chain := range starts {
+		starts[chain].Chain = chain
+	}
+	return s.db.Update(func(tx *bolt.Tx) error {
+		meta, err := writable(tx, metaBucket)
+		if err != nil {
+			return err
+		}
+		return errors.Join(meta.put(formatKey, fmt.Append(nil, formatName, Format)), meta.encode(headerKey, header),
+			commit(tx, status, starts))
+	})
+}
+
+// Segment is a stretch of a chain: its draws, and the head that follows them.
+type Segment struct {
+	Chain int
+	Draws mcmc.Draws
+	Head  Head
+}
+
+// Commit stores the status and the segments in one transaction, which is on disk when Commit returns. Each segment
+// must continue its chain, or else begin at the first draw, in which case it replaces the chain.
+func (s *Store) Commit(status Status, segments []Segment) error {
+	err := s.guard(func() error {
+		return s.db.Update(func(tx *bolt.Tx) error { return commit(tx, status, segments) })
+	})
+	var damage *Damage
+	if err == nil || errors.As(err, &damage) {
+		return err
+	}
+	return fmt.Errorf("cannot write to %s: %w. The draws committed before are intact: if the disk is full, free some "+
+		"space, and run the same command to resume", s.path, err)
+}
+
+func commit(tx *bolt.Tx, status Status, segments []Segment) error {
+	meta, err := writable(tx, metaBucket)
+	if err != nil {
+		return err
+	}
+	heads, err := writable(tx, headBucket)
+	if err != nil {
+		return err
+	}
+	for _, segment := range segments {
+		if err := errors.Join(heads.encode(number(segment.Chain), segment.Head), putDraws(tx, segment)); err != nil {
+			return err
+		}
+	}
+	return meta.encode(statusKey, status)
+}
+
+func putDraws(tx *bolt.Tx, segment Segment) error {
+	name, first := chainBucket(segment.Chain), segment.Head.Progress.Draws-segment.Draws.Len()
+	if first == 0 && tx.Bucket(name) != nil {
+		if err := tx.DeleteBucket(name); err != nil {
+			return err
+		}
+	}
+	if segment.Draws.Len() == 0 {
+		return nil
+	}
+	blocks, err := writable(tx, name)
+	if err != nil {
+		return err
+	}
+	return blocks.encode(number(first), NewBlock(segment.Draws))
+}
