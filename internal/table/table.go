@@ -178,6 +178,9 @@ func (t *Table) Indices(c *Column, rows []int, n int) ([]int, error) {
 	return out, nil
 }
 
+// MayHaveHeader reports whether the first row, 0 1 2 ..., may be the column numbers that pandas writes.
+func (t *Table) MayHaveHeader() bool { return t.counting }
+
 // Expect says that the table should have n rows, which settles whether a first row of 0, 1, 2 ... is a header.
 func (t *Table) Expect(n int) {
 	if !t.counting || t.Rows != n+1 {
