@@ -1,0 +1,79 @@
+package sparse
+
+import "slices"
+
+// graph is a structurally symmetric pattern. A vertex may be its own neighbour.
+type graph struct{ ptr, adj []int32 }
+
+func (g graph) len() int                   { return len(g.ptr) - 1 }
+func (g graph) neighbours(v int32) []int32 { return g.adj[g.ptr[v]:g.ptr[v+1]] }
+
+// search appends to queue the vertices that start reaches, breadth first, and gives each its distance from start.
+// It enters only vertices whose distance is negative.
+func (g graph) search(start int32, distance, queue []int32) []int32 {
+	head := len(queue)
+	distance[start], queue = 0, append(queue, start)
+	for ; head < len(queue); head++ {
+		v := queue[head]
+		d := distance[v] + 1
+		for _, u := range g.neighbours(v) {
+			if distance[u] < 0 {
+				distance[u], queue = d, append(queue, u)
+			}
+		}
+	}
+	return queue
+}
+
+// sweep searches a connected graph from start.
+func (g graph) sweep(start int32) (distance, queue []int32) {
+	distance = unset(g.len())
+	return distance, g.search(start, distance, make([]int32, 0, g.len()))
+}
+
+// induced returns the graph on the given vertices, numbered in that order and without loops. local gives the new
+// number of each of them, and is negative for their other neighbours.
+func (g graph) induced(vertices, local []int32) graph {
+	size := 0
+	for _, v := range vertices {
+		size += int(g.ptr[v+1] - g.ptr[v])
+	}
+	ptr, adj, end := make([]int32, len(vertices)+1), make([]int32, size), 0
+	for i, v := range vertices {
+		for _, u := range g.neighbours(v) {
+			if adj[end] = local[u]; adj[end] >= 0 && u != v {
+				end++
+			}
+		}
+		ptr[i+1] = int32(end)
+	}
+	return graph{ptr, adj[:end]}
+}
+
+// unset returns n times -1.
+func unset(n int) []int32 { return slices.Repeat([]int32{-1}, n) }
+
+func identity(n int) []int32 {
+	order := make([]int32, n)
+	for i := range order {
+		order[i] = int32(i)
+	}
+	return order
+}
+
+func invert(order []int32) []int32 {
+	position := make([]int32, len(order))
+	for i, v := range order {
+		position[v] = int32(i)
+	}
+	return position
+}
+
+// pick returns values[i] for each i in at.
+func pick(values, at []int32) []int32 {
+	picked := make([]int32, len(at))
+	for k, i := range at {
+		picked[k] = values[i]
+	}
+	return picked
+}
