@@ -4,7 +4,6 @@ package output
 import (
 	"bufio"
 	"crypto/rand"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -12,6 +11,7 @@ import (
 	"path/filepath"
 
 	"github.com/graphpcn/graphpcn/internal/fault"
+	"github.com/graphpcn/graphpcn/internal/store"
 )
 
 // Check returns the error with which Write would refuse a path, so that a command can fail before its work.
@@ -34,26 +34,13 @@ func Check(path string, inputs []string) error {
 			return fault.Inputf("%s is an input file and will not be overwritten: choose another name for the output", path)
 		}
 	}
-	if info.Mode().IsRegular() && isStore(path) {
+	if store.Is(path) {
 		return fault.Inputf("%s is a store and will not be overwritten: choose another name for the output", path)
 	}
 	if info.Mode().Perm()&0o222 == 0 {
 		return fault.Inputf("%s is read-only and will not be overwritten: choose another name for the output", path)
 	}
 	return nil
-}
-
-// isStore looks for the number with which bbolt marks the first page of a database.
-func isStore(path string) bool {
-	const offset, magic = 16, 0xED0CDAED
-	f, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer f.Close()
-	var word [4]byte
-	_, err = f.ReadAt(word[:], offset)
-	return err == nil && binary.NativeEndian.Uint32(word[:]) == magic
 }
 
 // Write creates or replaces a file with what write produces; the writer is buffered. If anything fails, a file that

@@ -64,24 +64,21 @@ func load(path string, rest ...func(*loader)) (*File, error) {
 	return l.File, nil
 }
 
-// Survey reads as much as it can, and lists as warnings the errors that Load would give. It fails only if there are
+// Survey reads as much as it can, and lists the faults for which Load would fail. It fails itself only if there are
 // no points to describe.
-func Survey(path string) (*File, error) {
+func Survey(path string) (f *File, faults []error, err error) {
 	l, err := open(path)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if l.readGeometry(); l.points == nil {
-		return nil, l.errs[0]
+		return nil, nil, l.errs[0]
 	}
 	l.readModel()
 	l.readPrior()
 	l.readObservations()
 	l.readSampler()
-	for _, err := range l.errs {
-		l.Warnings = append(l.Warnings, "a run would stop: "+err.Error())
-	}
-	return l.File, nil
+	return l.File, l.errs, nil
 }
 
 // loader fills a File. It gathers errors, so that the code for a section reads as a list of its keys.

@@ -16,7 +16,7 @@ const (
 	maxDimension = 16
 	maxGhosts    = 1000
 	maxNeighbors = 10_000
-	maxModes     = 10_000
+	maxModes     = 4096
 	maxSteps     = math.MaxInt32
 )
 
@@ -90,11 +90,8 @@ func (l *loader) readPrior() {
 	p.SD = l.positive("prior.sd")
 	p.BoundarySD = optional(l, "prior.boundary_sd", l.nonNegative("prior.boundary_sd"))
 	p.Neighbors = l.integer("prior.neighbors", 1, maxNeighbors)
-	switch {
-	case l.has("prior.tau") && l.has("prior.length"):
+	if l.has("prior.tau") && l.has("prior.length") {
 		l.fail("prior.length", "says the same as tau, which is 1/length^2: give only one of them")
-	case l.has("prior.length") && strings.HasPrefix(p.Laplacian, "self-tuned"):
-		l.fail("prior.length", `has no meaning for a self-tuned Laplacian, which has no units: give tau, or use laplacian = "beltrami"`)
 	}
 	l.warnUnused()
 }

@@ -1,0 +1,164 @@
+// Package inspect describes a geometry file, or a problem file and its geometry, before anything is solved.
+package inspect
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/graphpcn/graphpcn/internal/geofile"
+	"github.com/graphpcn/graphpcn/internal/problem"
+	"github.com/graphpcn/graphpcn/internal/text"
+	"github.com/graphpcn/graphpcn/numerics"
+)
+
+// Report is what is known of a file. Its JSON form is part of the command's interface.
+type Report struct {
+	Points         int       `json:"points"` // as stored
+	DistinctPoints int       `json:"distinct_points"`
+	Faces          int       `json:"faces"`
+	Min            []float64 `json:"min"`
+	Max            []float64 `json:"max"`
+	Dimension      int       `json:"dimension"`
+	Components     int       `json:"components"`
+	BoundaryLoops  []int     `json:"boundary_loops"`
+	Columns        []string  `json:"columns,omitempty"`      // of a geometry file: what can serve as a field
+	Kind           string    `json:"kind,omitempty"`         // of a problem
+	Observations   int       `json:"observations,omitempty"` // of a problem
+	Warnings       []string  `json:"warnings"`
+}
+
+// File describes a file. It fails only if no points can be read; all else that would stop a run is a warning.
+func File(ctx context.Context, path string) (*Report, error) {
+	if isProblem(path) {
+		return problemFile(ctx, path)
+	}
+	f, err := geofile.Read(path)
+	if err != nil {
+		return nil, err
+	}
+	r := describe(numerics.Geometry{Cloud: f.Cloud}, f.Warnings)
+	for _, c := range f.Table.Numeric() {
+		if c.Name != "" && !slices.Contains(f.Axes.Columns, c) {
+			r.Columns = append(r.Columns, c.Name)
+		}
+	}
+	return r, nil
+}
+
+func problemFile(ctx context.Context, path string) (*Report, error) {
+	f, faults, err := problem.Survey(path)
+	if err != nil {
+		return nil, err
+	}
+	r := describe(f.Problem.Geometry, f.Warnings)
+	r.Kind, r.Observations = f.Problem.Equation.Kind, len(f.Problem.Observations.Values)
+	if len(faults) == 0 {
+		warnings, err := numerics.Check(ctx, f.Problem)
+		for _, warning := range warnings {
+			if !slices.Contains(r.Warnings, warning) {
+				r.Warnings = append(r.Warnings, warning)
+			}
+		}
+		if err != nil {
+			faults = append(faults, f.Locate(err))
+		}
+	}
+	for _, err := range faults {
+		r.Warnings = append(r.Warnings, "a run would stop: "+err.Error())
+	}
+	return r, ctx.Err()
+}
+
+var geometrySection = regexp.MustCompile(`(?m)^\s*\[geometry\]`)
+
+// isProblem goes by the extension, and for a small file by its content, since editors like to add .txt.
+func isProblem(path string) bool {
+	ext := strings.ToLower(filepath.Ext(path))
+	if ext == ".toml" {
+		return true
+	}
+	if !isRegular(path) { // a pipe can be read only once
+		return false
+	}
+	data, err := text.ReadFile(path, problem.MaxSize)
+	if err == nil {
+		data, err = text.Decode(path, data)
+	}
+	return err == nil && geometrySection.MatchString(data)
+}
+
+func isRegular(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular()
+}
+
+func describe(g numerics.Geometry, warnings []string) *Report {
+	shape := numerics.Inspect(g)
+	r := &Report{
+		Points: g.Cloud.Len(), DistinctPoints: shape.Distinct, Faces: len(g.Cloud.Faces),
+		Dimension: shape.Dimension, Components: shape.Components,
+		BoundaryLoops: append([]int{}, shape.Loops...),
+		Warnings:      append(append([]string{}, warnings...), shape.Warnings...),
+	}
+	r.Min, r.Max = geofile.Bounds(g.Cloud)
+	return r
+}
+
+// WriteJSON writes the report as one JSON object.
+func (r *Report) WriteJSON(w io.Writer) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(r)
+}
+
+// WriteText writes the report for people.
+func (r *Report) WriteText(w io.Writer) error {
+	out := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(out, "points\t%d (%d distinct), with %s each\n", r.Points, r.DistinctPoints, text.Count(len(r.Min), "coordinate"))
+	fmt.Fprintf(out, "faces\t%d\n", r.Faces)
+	fmt.Fprintf(out, "min\t%s\nmax\t%s\n", list(r.Min, "%.10g"), list(r.Max, "%.10g"))
+	dimension, named := map[int]string{0: "cannot be told", 1: "1 (a curve)", 2: "2 (a surface)"}[r.Dimension]
+	if !named {
+		dimension = fmt.Sprint(r.Dimension)
+	}
+	fmt.Fprintf(out, "dimension\t%s\ncomponents\t%d\n", dimension, r.Components)
+	switch n := len(r.BoundaryLoops); {
+	case n == 0:
+		fmt.Fprint(out, "boundary\tnone\n")
+	case r.Dimension == 1:
+		fmt.Fprintf(out, "boundary\t%s\n", text.Count(n, "end"))
+	default:
+		fmt.Fprintf(out, "boundary\t%s of %s points\n", text.Count(n, "loop"), list(r.BoundaryLoops, "%d"))
+	}
+	if len(r.Columns) > 0 {
+		fmt.Fprintf(out, "columns\t%s\n", list(r.Columns, "%q"))
+	}
+	if r.Kind != "" {
+		fmt.Fprintf(out, "model\t%s, with %s\n", r.Kind, text.Count(r.Observations, "reading"))
+	}
+	for _, warning := range r.Warnings {
+		fmt.Fprintf(out, "warning\t%s\n", warning)
+	}
+	return out.Flush()
+}
+
+func list[T any](items []T, format string) string {
+	const most = 16
+	var words []string
+	for _, item := range items[:min(most, len(items))] {
+		words = append(words, fmt.Sprintf(format, item))
+	}
+	if len(items) > most {
+		words = append(words, "...")
+	}
+	return strings.Join(words, ", ")
+}
