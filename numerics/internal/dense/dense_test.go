@@ -143,3 +143,26 @@ func TestShortOperandPanics(t *testing.T) {
 	}()
 	Mul(New(4, 4), Matrix{4, 4, 4, make([]float64, 15)}, New(4, 4))
 }
+
+func TestRotateMatchesRotationMatrices(t *testing.T) {
+	bothForms(t, func(t *testing.T, rng *rand.Rand) {
+		const n = 7
+		start, rows, rotations := random(rng, n, len(Strip{})), make([]Strip, n), make([]Rotation, n-2)
+		want := start.gonum()
+		for i := range rows {
+			rows[i] = Strip(start.Row(i))
+		}
+		for i := range rotations {
+			s, c := math.Sincos(6 * rng.Float64())
+			pair := want.Slice(i, i+2, 0, start.Cols).(*mat.Dense)
+			pair.Mul(mat.NewDense(2, 2, []float64{c, s, -s, c}), mat.DenseCopyOf(pair))
+			rotations[i] = Rotation{c, s}
+		}
+		Rotate(rows, rotations)
+		for i := range rows {
+			if !mat.EqualApprox(mat.NewVecDense(start.Cols, rows[i][:]), want.RowView(i), 1e-14) {
+				t.Errorf("row %d: got %v, want %v", i, rows[i], want.RawRowView(i))
+			}
+		}
+	})
+}

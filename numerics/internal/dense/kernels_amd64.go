@@ -50,6 +50,14 @@ func axpy4(x *[4]float64, a []float64, stride int, y []float64) {
 	axpy4Go(x, a, stride, y)
 }
 
+func rotate(rows []Strip, rotations []Rotation) {
+	if AVX2 {
+		rotateAVX2(rows, rotations)
+		return
+	}
+	rotateGo(rows, rotations)
+}
+
 // The assembly takes its strides in bytes.
 
 //go:noescape
@@ -66,3 +74,6 @@ func dot4AVX2(y *[4]float64, a *float64, stride int, x []float64)
 
 //go:noescape
 func axpy4AVX2(x *[4]float64, a *float64, stride int, y []float64)
+
+//go:noescape
+func rotateAVX2(rows []Strip, rotations []Rotation)

@@ -17,7 +17,10 @@ import (
 	"github.com/graphpcn/graphpcn/numerics/internal/sparse/sparsetest"
 )
 
-func init() { _ = flag.Set("rapid.seed", "1") }
+func init() {
+	_ = flag.Set("rapid.seed", "1")
+	_ = flag.Set("rapid.nofailfile", "true")
+}
 
 // bothForms runs a test with the kernels of this processor and with the portable ones.
 func bothForms(t *testing.T, test func(t *testing.T)) {

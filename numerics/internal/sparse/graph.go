@@ -77,3 +77,26 @@ func pick(values, at []int32) []int32 {
 	}
 	return picked
 }
+
+// Components labels the connected parts of a symmetric matrix from 0. A stored zero joins nothing.
+func (a *CSR) Components() (part []int32, parts int) {
+	part = unset(a.Rows)
+	var stack []int32
+	for start := range part {
+		if part[start] >= 0 {
+			continue
+		}
+		part[start], stack = int32(parts), append(stack, int32(start))
+		for len(stack) > 0 {
+			cols, vals := a.Row(int(stack[len(stack)-1]))
+			stack = stack[:len(stack)-1]
+			for k, j := range cols {
+				if part[j] < 0 && vals[k] != 0 {
+					part[j], stack = int32(parts), append(stack, j)
+				}
+			}
+		}
+		parts++
+	}
+	return part, parts
+}

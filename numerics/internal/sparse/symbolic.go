@@ -46,6 +46,10 @@ type load struct{ from, to uint32 }
 // Analyze prepares to factorise matrices with a's pattern, in the order in which it stands: permute it by Order
 // first. The pattern must be structurally symmetric and hold the diagonal.
 func Analyze(a *CSR) *Symbolic {
+	mirror := make([]int32, len(a.Col))
+	if !a.mirrored(func(at, other int32) { mirror[at] = other }) {
+		panic("sparse: the pattern is not symmetric or lacks a diagonal entry")
+	}
 	t := eliminate(graph{a.Ptr, a.Col}, identity(a.Rows))
 	s := &Symbolic{n: a.Rows, nonzeros: len(a.Col), entries: t.entries()}
 	for _, c := range t.below {
@@ -54,8 +58,7 @@ func Analyze(a *CSR) *Symbolic {
 	starts := t.panelStarts()
 	nodes := s.arrange(t, starts, t.supernodes(starts))
 	s.loads, s.diagonal = make([]load, 0, len(a.Col)), make([]int32, a.Rows)
-	l := layout{Symbolic: s, a: a, slot: make([]int32, a.Rows), seen: unset(a.Rows)}
-	l.findMirrors()
+	l := layout{Symbolic: s, a: a, slot: make([]int32, a.Rows), seen: unset(a.Rows), mirror: mirror}
 	for i, node := range nodes {
 		l.fill(int32(i), starts[node.from:node.to+1])
 	}
@@ -132,27 +135,6 @@ type layout struct {
 	mirror     []int32 // for an entry above the diagonal, the position of its transpose
 }
 
-func (l *layout) findMirrors() {
-	a := l.a
-	next := slices.Clone(a.Ptr)
-	l.mirror = make([]int32, len(a.Col))
-	for i := range int32(a.Rows) {
-		k := next[i]
-		if k == a.Ptr[i+1] || a.Col[k] != i {
-			panic("sparse: the pattern is not symmetric or lacks a diagonal entry")
-		}
-		l.diagonal[i] = k
-		for k++; k < a.Ptr[i+1]; k++ {
-			j := a.Col[k]
-			if next[j] == a.Ptr[j+1] || a.Col[next[j]] != i {
-				panic("sparse: the pattern is not symmetric")
-			}
-			l.mirror[k] = next[j]
-			next[j]++
-		}
-	}
-}
-
 // fill lays out front i, whose panels start at the given columns. Its children are done.
 func (l *layout) fill(i int32, starts []int32) {
 	f, first, end := &l.fronts[i], starts[0], starts[len(starts)-1]
@@ -207,6 +189,7 @@ func (l *layout) addLoads(f *front, first, end int32) {
 	a, size := l.a, uint32(f.size)
 	f.upper = int32(len(l.loads))
 	for i := first; i < end; i++ {
+		l.diagonal[i] = int32(a.Find(int(i), int(i)))
 		for k := l.diagonal[i]; k < a.Ptr[i+1]; k++ {
 			l.loads = append(l.loads, load{uint32(k), uint32(l.slot[i])*size + uint32(l.slot[a.Col[k]])})
 		}
