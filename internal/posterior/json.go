@@ -1,0 +1,97 @@
+package posterior
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"unicode/utf16"
+)
+
+// Number is a float that JSON can hold whatever its value. NaN is null, and an
+// infinity is ±1e999, which Python, R and JavaScript read as one.
+type Number float64
+
+// MarshalJSON implements [json.Marshaler].
+func (n Number) MarshalJSON() ([]byte, error) {
+	switch v := float64(n); {
+	case math.IsNaN(v):
+		return []byte("null"), nil
+	case math.IsInf(v, 1):
+		return []byte("1e999"), nil
+	case math.IsInf(v, -1):
+		return []byte("-1e999"), nil
+	default:
+		return json.Marshal(v)
+	}
+}
+
+// Figures is a variable's summary as it is shown.
+type Figures struct {
+	Name     string `json:"name"`
+	Mean     Number `json:"mean"`
+	SD       Number `json:"sd"`
+	Q025     Number `json:"q2.5"`
+	Q50      Number `json:"q50"`
+	Q975     Number `json:"q97.5"`
+	Rhat     Number `json:"rhat"`
+	ESSBulk  Number `json:"ess_bulk"`
+	ESSTail  Number `json:"ess_tail"`
+	MCSEMean Number `json:"mcse_mean"`
+}
+
+// Figures returns the variable's summary for showing.
+func (v Variable) Figures() Figures {
+	return Figures{
+		v.Name, Number(v.Mean), Number(v.SD), Number(v.Q025), Number(v.Q50), Number(v.Q975),
+		Number(v.Rhat), Number(v.ESSBulk), Number(v.ESSTail), Number(v.MCSEMean),
+	}
+}
+
+// WriteJSON writes the summary for programs.
+func (s *Summary) WriteJSON(w io.Writer) error {
+	variables := make([]Figures, len(s.Variables))
+	for i, v := range s.Variables {
+		variables[i] = v.Figures()
+	}
+	return WriteJSON(w, struct {
+		Converged      bool      `json:"converged"`
+		Reason         string    `json:"reason,omitempty"`
+		Chains         int       `json:"chains"`
+		Draws          int       `json:"draws_per_chain"`
+		MaxRhat        Number    `json:"max_rhat"`
+		MinESSBulk     Number    `json:"min_ess_bulk"`
+		MinESSTail     Number    `json:"min_ess_tail"`
+		MisfitPerDatum Number    `json:"misfit_per_datum"`
+		Findings       []Finding `json:"findings"`
+		Variables      []Figures `json:"variables"`
+	}{
+		s.Verdict.Converged, s.Verdict.Reason, s.Chains, s.Draws,
+		Number(s.Verdict.MaxRhat), Number(s.Verdict.MinESSBulk), Number(s.Verdict.MinESSTail), Number(s.MisfitPerDatum),
+		append([]Finding{}, s.Findings...), variables,
+	})
+}
+
+// WriteJSON writes v as indented JSON that is safe to show in a terminal.
+func WriteJSON(w io.Writer, v any) error {
+	text, err := json.MarshalIndent(v, "", "  ")
+	if err != nil {
+		return err
+	}
+	// The encoder escapes only the control characters of ASCII.
+	var b bytes.Buffer
+	for _, r := range string(text) {
+		if r < 0x7f || strconv.IsGraphic(r) {
+			b.WriteRune(r)
+			continue
+		}
+		for _, unit := range utf16.AppendRune(nil, r) {
+			fmt.Fprintf(&b, `\u%04x`, unit)
+		}
+	}
+	b.WriteByte('\n')
+	_, err = w.Write(b.Bytes())
+	return err
+}

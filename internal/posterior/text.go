@@ -1,0 +1,163 @@
+package posterior
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/graphpcn/graphpcn/internal/text"
+)
+
+const (
+	worstShown = 5  // variables in the short table
+	shortTable = 12 // a table of up to this many is shown whole
+	lineWidth  = 100
+)
+
+// Headline gives the verdict in one sentence.
+func (s *Summary) Headline() string {
+	size := text.Count(s.Chains, "chain") + " of " + text.Count(s.Draws, "draw")
+	if s.Verdict.Converged {
+		return "Converged, with " + size + "."
+	}
+	return "Not converged, with " + size + ": " + s.Verdict.Reason + "."
+}
+
+// WriteText writes the summary for people: the verdict, the findings, then the
+// worst variables, or all of them.
+func (s *Summary) WriteText(w io.Writer, all bool) error {
+	var b bytes.Buffer
+	paragraph(&b, "", s.Headline())
+	if len(s.Variables) > 0 {
+		b.WriteByte('\n')
+		s.writeFigures(&b)
+	}
+	for _, f := range s.Findings {
+		b.WriteByte('\n')
+		paragraph(&b, "Warning: ", f.Text+" "+f.Remedy)
+	}
+	shown := s.Variables
+	if !all && len(shown) > shortTable {
+		shown = s.Worst(worstShown)
+		fmt.Fprintf(&b, "\nThe %d of %d variables that mix worst ('diagnostics summary --all' lists all):", len(shown), len(s.Variables))
+	}
+	if len(shown) > 0 {
+		b.WriteByte('\n')
+		writeVariables(&b, shown)
+	}
+	_, err := w.Write(b.Bytes())
+	return err
+}
+
+func (s *Summary) writeFigures(b *bytes.Buffer) {
+	line := func(name, value, format string, args ...any) {
+		fmt.Fprintf(b, "  %-18s %8s   %s\n", name, value, fmt.Sprintf(format, args...))
+	}
+	line("largest R-hat", formatRhat(s.Verdict.MaxRhat), "must be at most %g", s.MaxRhat)
+	line("smallest bulk ESS", formatESS(s.Verdict.MinESSBulk), "must be at least %g", s.TargetESS)
+	line("smallest tail ESS", formatESS(s.Verdict.MinESSTail), "must be at least %g", s.TargetESS)
+	if !math.IsNaN(s.MisfitPerDatum) {
+		low, high := chiSquared(s.Observations)
+		line("misfit per datum", format(s.MisfitPerDatum, 'g', 3), "noise alone gives %.3g to %.3g for %s",
+			low, high, text.Count(s.Observations, "reading"))
+	}
+}
+
+// cells returns the name and the figures as text, in the order of their fields.
+func (f Figures) cells() []string {
+	digits := 4
+	if ratio := math.Abs(float64(f.Mean / f.SD)); ratio > 10 { // keep three digits of the spread in view
+		digits = int(min(3+math.Ceil(math.Log10(ratio)), 12))
+	}
+	show := func(v Number, digits int) string { return format(float64(v), 'g', digits) }
+	return []string{
+		Printable(f.Name), show(f.Mean, digits), show(f.SD, 3), show(f.Q025, digits), show(f.Q50, digits), show(f.Q975, digits),
+		formatRhat(float64(f.Rhat)), formatESS(float64(f.ESSBulk)), formatESS(float64(f.ESSTail)), show(f.MCSEMean, 2),
+	}
+}
+
+// Describe returns two lines for people: what the variable is, and how well the draws tell.
+func (f Figures) Describe() (value, precision string) {
+	c := f.cells()
+	value = fmt.Sprintf("mean %s, sd %s, median %s, 95%% interval %s to %s", c[1], c[2], c[4], c[3], c[5])
+	if f.SD == 0 {
+		return value, "the same in every draw"
+	}
+	return value, fmt.Sprintf("R-hat %s, bulk ESS %s, tail ESS %s, Monte Carlo error of the mean %s", c[6], c[7], c[8], c[9])
+}
+
+func writeVariables(b *bytes.Buffer, variables []Variable) {
+	rows := [][]string{{"variable", "mean", "sd", "q2.5", "q50", "q97.5", "rhat", "ess_bulk", "ess_tail", "mcse_mean"}}
+	for _, v := range variables {
+		rows = append(rows, v.Figures().cells())
+	}
+	widths := make([]int, len(rows[0]))
+	for _, row := range rows {
+		for k, cell := range row {
+			widths[k] = min(max(widths[k], utf8.RuneCountInString(cell)), lineWidth)
+		}
+	}
+	for _, row := range rows {
+		fmt.Fprintf(b, "  %-*s", widths[0], row[0])
+		for k, cell := range row[1:] {
+			fmt.Fprintf(b, "  %*s", widths[k+1], cell)
+		}
+		b.WriteByte('\n')
+	}
+}
+
+func format(v float64, style byte, digits int) string {
+	if math.IsNaN(v) {
+		return "-"
+	}
+	return strconv.FormatFloat(v, style, digits, 64)
+}
+
+// formatRhat rounds up and formatESS down, so that a figure that fails never looks as if it passed.
+func formatRhat(v float64) string {
+	if v >= 1000 {
+		return format(v, 'g', 3)
+	}
+	return format(math.Ceil(v*1000)/1000, 'f', 3)
+}
+
+func formatESS(v float64) string { return format(math.Floor(v), 'f', 0) }
+
+// paragraph writes text wrapped under a label.
+func paragraph(b *bytes.Buffer, label, words string) {
+	b.WriteString(label)
+	column := len(label)
+	for i, word := range strings.Fields(words) {
+		word = Printable(word)
+		width := utf8.RuneCountInString(word)
+		switch {
+		case i == 0:
+		case column+1+width > lineWidth:
+			b.WriteString("\n" + strings.Repeat(" ", len(label)))
+			column = len(label)
+		default:
+			b.WriteByte(' ')
+			column++
+		}
+		b.WriteString(word)
+		column += width
+	}
+	b.WriteByte('\n')
+}
+
+// Printable escapes whatever in a user's text a terminal would act on instead of showing.
+func Printable(s string) string {
+	var b strings.Builder
+	for _, r := range s {
+		if strconv.IsGraphic(r) {
+			b.WriteRune(r)
+		} else {
+			b.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
+		}
+	}
+	return b.String()
+}
