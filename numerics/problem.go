@@ -58,12 +58,12 @@ type Equation struct {
 type Prior struct {
 	Laplacian string // "beltrami" (the default), "self-tuned" or "self-tuned-plain"
 
-	// Tau is τ. Under beltrami, Length may stand for it: τ = 1/Length². With neither, τ is the first nonzero
-	// eigenvalue, which follows the geometry's size.
+	// Tau is τ, or Length stands for it: τ = 1/Length², brought into a self-tuned Laplacian's units where need be.
+	// With neither, Length is a sixth of the manifold's size: a curve's length, or the square root of an area.
 	Tau, Length float64
 
 	S             float64   // smoothness, above half the dimension; 3 by default
-	Modes         int       // by default 100 or as many as there are, and any more that share the last eigenvalue
+	Modes         int       // by default 100, or as many as there are
 	BoundaryModes *int      // per boundary loop; by default 9, or as many as a loop has; 0 fixes θ = Mean there
 	Mean          []float64 // a field
 	SD            float64   // 1 by default

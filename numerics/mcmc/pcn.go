@@ -1,12 +1,20 @@
 package mcmc
 
-import "math"
+import (
+	"math"
+
+	"github.com/graphpcn/graphpcn/numerics/internal/dense"
+)
 
 const (
 	pcnAcceptance = 0.3 // what warm-up aims at, where ζ = 1 does not already exceed it
 	adaptBlock    = 32  // steps between changes of ζ
 	minStep       = 1e-9
 	maxThin       = 1000
+
+	// shortEvery is how often a plan with ShortSteps takes one. Long steps seldom enter a tail that is heavier than
+	// the reference's, so a chain of them alone can miss it and still look converged. Short steps walk in.
+	shortEvery = batchSize
 )
 
 // pcn proposes x' = √(1-ζ²) x + ζ ξ, which preserves the reference Gaussian, and accepts with probability
@@ -23,6 +31,7 @@ type pcn struct {
 	phi     [batchSize]float64
 	noise   [batchSize][]float64 // ξ of each step ahead
 	uniform [batchSize]float64
+	step    [batchSize]float64
 }
 
 // proposal is a node in the tree of futures.
@@ -52,6 +61,9 @@ func (k *pcn) move(st *state) {
 	horizon := batchSize
 	if left := k.plan.Warmup - st.Steps; left > 0 && k.plan.Adapt {
 		horizon = int(min(batchSize, left, adaptBlock-st.Steps%adaptBlock)) // ζ holds until then
+	}
+	if k.plan.ShortSteps && st.Step == 1 {
+		horizon = min(horizon, int(shortEvery-st.Steps%shortEvery)) // a short step, which needs its start, comes first
 	}
 	k.lookAhead(st, horizon)
 	psi := remainder(st.Misfit, st.Z, st.X)
@@ -86,22 +98,25 @@ func (k *pcn) lookAhead(st *state, horizon int) int {
 			size++
 		}
 	}
-	keep, drawn := math.Sqrt(1-st.Step*st.Step), 0
+	drawn := 0
 	for i, node := range k.nodes[:size] {
 		if node.ahead == drawn {
 			k.rng.seek(st.Chain, st.Steps+int64(drawn), 0)
 			k.rng.normals(k.noise[drawn])
-			k.uniform[drawn] = k.rng.Float64()
+			k.uniform[drawn], k.step[drawn] = k.rng.Float64(), st.Step
+			if k.plan.ShortSteps && (st.Steps+int64(drawn))%shortEvery == 0 {
+				k.step[drawn] *= 0.2 + 0.5*k.rng.Float64()
+			}
 			drawn++
 		}
 		x, from := k.x[i], []float64(st.X)
 		if node.from >= 0 {
 			from = k.x[node.from]
 		}
-		if copy(x, k.noise[node.ahead]); keep > 0 {
-			for j := range x {
-				x[j] = keep*from[j] + st.Step*x[j]
-			}
+		copy(x, k.noise[node.ahead])
+		if step := k.step[node.ahead]; step < 1 {
+			dense.Scale(step, x)
+			dense.Axpy(math.Sqrt(1-step*step), from, x)
 		}
 		k.plan.Reference.coefficients(k.z[i], x, k.work)
 		k.phi[i] = math.NaN()

@@ -20,18 +20,19 @@ const overdispersion = 2
 type Plan struct{ p plan }
 
 type plan struct {
-	Method    string
-	Chains    int
-	Seed      uint64
-	Step      float64 // the first step size
-	Adapt     bool    // whether warm-up changes it
-	Warmup    int64
-	Thin      int           // 0 chooses it in warm-up
-	Accept    float64       // the acceptance rate expected, where warm-up has not measured one
-	Modes     []pack.Floats // the heaviest first
-	Reference gaussian
-	Reason    string
-	Warnings  []string
+	Method     string
+	Chains     int
+	Seed       uint64
+	Step       float64 // the first step size
+	Adapt      bool    // whether warm-up changes it
+	ShortSteps bool    // whether every eighth step is shorter
+	Warmup     int64
+	Thin       int           // 0 chooses it in warm-up
+	Accept     float64       // the acceptance rate expected, where warm-up has not measured one
+	Modes      []pack.Floats // the heaviest first
+	Reference  gaussian
+	Reason     string
+	Warnings   []string
 }
 
 // Prepare finds the posterior mode and its Gauss-Newton Gaussian, and resolves the settings by a seeded pilot.

@@ -1,0 +1,168 @@
+package numerics
+
+import (
+	"errors"
+	"slices"
+	"sync"
+
+	"github.com/graphpcn/graphpcn/internal/fault"
+	"github.com/graphpcn/graphpcn/internal/pack"
+	"github.com/graphpcn/graphpcn/numerics/internal/dense"
+	"github.com/graphpcn/graphpcn/numerics/internal/geometry"
+)
+
+// maxWatched is how many points the stop rule follows.
+const maxWatched = 256
+
+var errWorkerCopy = errors.New("numerics: a worker's copy of a model has no points or fields")
+
+// atlas ties a model's slots to the points as the user gave them.
+type atlas struct {
+	Coords            pack.Floats
+	FaceEnds, Corners pack.Ints // face k is Corners[FaceEnds[k-1]:FaceEnds[k]]
+	Manifold          *geometry.Manifold
+	Slot              pack.Ints   // of each node
+	Mass              pack.Floats // of each node
+	Watched           pack.Ints   // nodes
+	Readings          readings
+}
+
+func (d *discrete) atlas(r readings, basis dense.Matrix) *atlas {
+	cloud := d.problem.Geometry.Cloud
+	a := &atlas{Coords: slices.Clone(cloud.Coords), Manifold: d.Manifold, Slot: d.Slot, Mass: d.Operator.Mass, Readings: r}
+	for _, face := range cloud.Faces {
+		for _, corner := range face {
+			a.Corners = append(a.Corners, int32(corner))
+		}
+		a.FaceEnds = append(a.FaceEnds, int32(len(a.Corners)))
+	}
+	// Where the prior leaves θ next to no room, as on a known boundary, its draws are rounding noise.
+	variance := func(node int32) float64 { row := basis.Row(int(d.Slot[node])); return dense.Dot(row, row) }
+	a.Watched = d.Manifold.Spread(min(maxWatched, d.Manifold.Len()))
+	largest := 0.0
+	for _, node := range a.Watched {
+		largest = max(largest, variance(node))
+	}
+	a.Watched = slices.DeleteFunc(a.Watched, func(node int32) bool { return variance(node) <= 1e-12*largest })
+	return a
+}
+
+// validate accepts a nil atlas.
+func (a *atlas) validate(nodes int) error {
+	if a == nil {
+		return nil
+	}
+	m := a.Manifold
+	if m == nil || m.Validate() != nil || m.Len() != nodes || len(a.Coords) != len(m.NodeOf)*m.Ambient ||
+		len(a.Slot) != nodes || !a.Slot.Within(nodes) || len(a.Mass) != nodes || !a.Watched.Within(nodes) ||
+		!a.Corners.Within(len(m.NodeOf)) || !a.FaceEnds.Within(len(a.Corners)+1) || !slices.IsSorted(a.FaceEnds) {
+		return errors.New("numerics: the model's geometry is inconsistent")
+	}
+	return a.Readings.validate(nodes, m.Ambient)
+}
+
+// Cloud returns the points and faces as they were given. The coordinates are the model's own.
+func (m *Model) Cloud() Cloud {
+	a := m.data.Atlas
+	if a == nil {
+		return Cloud{}
+	}
+	cloud, corners := Cloud{Dim: a.Manifold.Ambient, Coords: a.Coords}, make([]int, len(a.Corners))
+	for k, corner := range a.Corners {
+		corners[k] = int(corner)
+	}
+	from := int32(0)
+	for _, to := range a.FaceEnds {
+		cloud.Faces, from = append(cloud.Faces, corners[from:to:to]), to
+	}
+	return cloud
+}
+
+// Areas returns the length, area or volume that each point stands for. Repeated points share theirs.
+func (m *Model) Areas() []float64 {
+	a := m.data.Atlas
+	if a == nil {
+		return nil
+	}
+	copies, areas := make([]float64, len(a.Mass)), make([]float64, len(a.Manifold.NodeOf))
+	for _, node := range a.Manifold.NodeOf {
+		copies[node]++
+	}
+	for row, node := range a.Manifold.NodeOf {
+		areas[row] = a.Mass[node] / copies[node]
+	}
+	return areas
+}
+
+// Watched returns up to 256 well-spread points at which θ is free to vary, for tests of convergence.
+func (m *Model) Watched() []int {
+	if m.data.Atlas == nil {
+		return nil
+	}
+	return m.place(m.data.Atlas.Watched, nil).Rows
+}
+
+// Place is a weighted sum of points, known by their rows in the cloud.
+type Place struct {
+	Rows    []int
+	Weights []float64
+}
+
+// AtRow returns the place of one point.
+func AtRow(row int) Place { return Place{Rows: []int{row}, Weights: []float64{1}} }
+
+func (m *Model) place(nodes []int32, weights []float64) Place {
+	p := Place{Rows: make([]int, len(nodes)), Weights: weights}
+	for k, node := range nodes {
+		p.Rows[k] = int(m.data.Atlas.Manifold.RowOf[node])
+	}
+	return p
+}
+
+// Nearest returns the mean of the k distinct points nearest to a point: the paper's interpolation.
+func (m *Model) Nearest(point []float64, k int) (Place, error) {
+	locator, err := m.locatorFor(point)
+	if err != nil {
+		return Place{}, err
+	}
+	if k < 1 || k > m.data.Info.Nodes {
+		return Place{}, fault.Inputf("%d neighbours are out of range: use 1 to %d", k, m.data.Info.Nodes)
+	}
+	nodes := locator.Nearest(point, k)
+	return m.place(nodes, slices.Repeat([]float64{1 / float64(len(nodes))}, len(nodes))), nil
+}
+
+// Locate returns the place of a point on the manifold, by linear interpolation in the tangent plane. A point far
+// from the manifold is an error.
+func (m *Model) Locate(point []float64) (Place, error) {
+	locator, err := m.locatorFor(point)
+	if err != nil {
+		return Place{}, err
+	}
+	nodes, weights, err := locator.Locate(point)
+	if err != nil {
+		return Place{}, fault.Inputf("%v", err)
+	}
+	return m.place(nodes, weights), nil
+}
+
+// locator builds its search tree on first use.
+type locator func() *geometry.Locator
+
+func lazyLocator(m *geometry.Manifold) locator { return sync.OnceValue(m.Locator) }
+
+func (m *Model) locatorFor(point []float64) (*geometry.Locator, error) {
+	a := m.data.Atlas
+	if a == nil {
+		return nil, errWorkerCopy
+	}
+	if len(point) != a.Manifold.Ambient || !pack.Finite(point) {
+		return nil, fault.Inputf("%v is no point of this geometry: give %d finite coordinates", point, a.Manifold.Ambient)
+	}
+	m.mu.Lock()
+	if m.locator == nil {
+		m.locator = lazyLocator(a.Manifold)
+	}
+	m.mu.Unlock()
+	return m.locator(), nil
+}

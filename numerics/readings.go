@@ -1,0 +1,148 @@
+package numerics
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/graphpcn/graphpcn/internal/fault"
+	"github.com/graphpcn/graphpcn/internal/pack"
+	"github.com/graphpcn/graphpcn/numerics/internal/observe"
+	"github.com/graphpcn/graphpcn/numerics/internal/sparse"
+)
+
+const (
+	keyReadings   = "observations.file"
+	keyCovariance = "observations.covariance"
+
+	// maxCorrelated bounds the readings under a full covariance, whose cost grows with their square at every step.
+	maxCorrelated = 5000
+)
+
+// Readings are a model's observations.
+type Readings struct {
+	Places []Place
+	Coords []float64 // of each reading, one after another
+	Values []float64
+	SD     []float64 // of each reading's noise
+}
+
+// readings is how Readings are stored.
+type readings struct {
+	Nodes              *sparse.CSR // each reading's weights on the nodes
+	Coords, Values, SD pack.Floats
+}
+
+func (r *readings) validate(nodes, ambient int) error {
+	m := len(r.Values)
+	if r.Nodes.Validate() != nil || r.Nodes.Rows != m || r.Nodes.Cols != nodes || len(r.SD) != m || len(r.Coords) != m*ambient {
+		return errors.New("numerics: the readings are inconsistent")
+	}
+	return nil
+}
+
+// Readings returns the observations and where they were made.
+func (m *Model) Readings() Readings {
+	if m.data.Atlas == nil {
+		return Readings{}
+	}
+	r := m.data.Atlas.Readings
+	out := Readings{Coords: slices.Clone(r.Coords), Values: slices.Clone(r.Values), SD: slices.Clone(r.SD)}
+	for i := range r.Values {
+		nodes, weights := r.Nodes.Row(i)
+		out.Places = append(out.Places, m.place(nodes, slices.Clone(weights)))
+	}
+	return out
+}
+
+// noise returns each reading's standard deviation.
+func (o Observations) noise() ([]float64, error) {
+	m, key := len(o.Values), "observations.noise_sd"
+	sd := slices.Clone(o.SD)
+	switch {
+	case (o.Covariance == nil) == (len(sd) == 0):
+		return nil, fault.Keyf(key, "the noise must be given in exactly one way: noise_sd, a column sd, or covariance")
+	case o.Covariance != nil && m > maxCorrelated:
+		return nil, fault.Keyf(keyCovariance, "%d readings are past the limit of %d for a full covariance: give each its sd instead", m, maxCorrelated)
+	case o.Covariance != nil && len(o.Covariance) != m*m:
+		return nil, fault.Keyf(keyCovariance, "there are %d entries for %d readings: give a square matrix with a row for each", len(o.Covariance), m)
+	case o.Covariance != nil:
+		key = keyCovariance
+		for i := range m {
+			sd = append(sd, math.Sqrt(max(o.Covariance[i*m+i], 0)))
+		}
+	case len(sd) == m:
+		key = keyReadings
+	case len(sd) == 1:
+		sd = slices.Repeat(sd, m)
+	default:
+		return nil, fault.Keyf(key, "there are %d noise levels for %d readings: give one, or one for each", len(sd), m)
+	}
+	if row := slices.IndexFunc(sd, func(s float64) bool { return !(s > 0) || notFinite(s) }); row >= 0 {
+		return nil, fault.Rowf(key, row, "the noise level must be a finite number above 0")
+	}
+	return sd, nil
+}
+
+// observe places the observations on the nodes.
+func (d *discrete) observe() (readings, *observe.Map, error) {
+	o, cloud := d.problem.Observations, d.problem.Geometry.Cloud
+	m := len(o.Values)
+	if m == 0 {
+		return readings{}, nil, fault.Keyf(keyReadings, "there are no readings: give at least one")
+	}
+	byIndex, byPlace := len(o.Index) == m && len(o.Coords) == 0, len(o.Coords) == m*cloud.Dim && len(o.Index) == 0
+	if !byIndex && !byPlace {
+		return readings{}, nil, fault.Keyf(keyReadings, "each of the %d readings needs an index, or else %d coordinates", m, cloud.Dim)
+	}
+	sd, err := o.noise()
+	if err = first(finiteField(keyReadings, o.Values, m), err); err != nil {
+		return readings{}, nil, err
+	}
+	r := readings{Coords: slices.Clone(o.Coords), Values: slices.Clone(o.Values), SD: sd}
+	for i, row := range o.Index {
+		if row < 0 || row >= cloud.Len() {
+			return r, nil, fault.Rowf(keyReadings, i, "index %d is out of range: indices start at 0, and the last point is %d", row, cloud.Len()-1)
+		}
+		r.Coords = append(r.Coords, cloud.At(row)...)
+	}
+	if r.Nodes, err = d.interpolate(r.Coords, o.Index); err != nil {
+		return r, nil, err
+	}
+	rows, nodes := make([]int32, m), make([]int32, len(d.Slot))
+	for i := range rows {
+		rows[i] = int32(i)
+	}
+	for node, slot := range d.Slot {
+		nodes[slot] = int32(node)
+	}
+	whitened, err := observe.New(r.Nodes.Sub(rows, nodes), r.Values, sd, o.Covariance)
+	return r, whitened, err
+}
+
+// interpolate returns each place's weights on the nodes. index, if not empty, gives the places' rows.
+func (d *discrete) interpolate(coords []float64, index []int) (*sparse.CSR, error) {
+	m := d.Manifold
+	places, locator := Cloud{Dim: m.Ambient, Coords: coords}, lazyLocator(m)
+	b := sparse.NewBuilder(m.Len(), places.Len())
+	for i := range places.Len() {
+		// A row that no face uses stands in for its nearest node, but a reading there has to be near the surface.
+		if len(index) > 0 && slices.Equal(places.At(i), d.problem.Geometry.Cloud.At(int(m.RowOf[m.NodeOf[index[i]]]))) {
+			b.Add(m.NodeOf[index[i]], 1)
+			b.EndRow()
+			continue
+		}
+		if !pack.Finite(places.At(i)) {
+			return nil, fault.Rowf(keyReadings, i, "the coordinates are %v: give finite numbers", places.At(i))
+		}
+		nodes, weights, err := locator().Locate(places.At(i))
+		if err != nil {
+			return nil, fault.Rowf(keyReadings, i, "%v", err)
+		}
+		for k, node := range nodes {
+			b.Add(node, weights[k])
+		}
+		b.EndRow()
+	}
+	return b.CSR(), nil
+}

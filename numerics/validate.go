@@ -1,0 +1,106 @@
+package numerics
+
+import (
+	"math"
+	"slices"
+
+	"github.com/graphpcn/graphpcn/internal/fault"
+	"github.com/graphpcn/graphpcn/numerics/internal/prior"
+)
+
+const (
+	kindElliptic = "elliptic"
+	kindHeat     = "heat"
+
+	operatorGPDM    = "gpdm"
+	operatorVoronoi = "voronoi"
+)
+
+func notFinite(x float64) bool { return x-x != 0 }
+
+func first(errs ...error) error {
+	for _, err := range errs {
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func oneOf(key, value string, choices ...string) error {
+	if value == "" || slices.Contains(choices, value) {
+		return nil
+	}
+	return fault.Keyf(key, "%q is not known: use one of %q", value, choices)
+}
+
+// notNegative checks a setting whose zero means none, or the default.
+func notNegative[T int | float64](key string, value T) error {
+	if x := float64(value); x >= 0 && !math.IsInf(x, 1) {
+		return nil
+	}
+	return fault.Keyf(key, "%v is out of range: use a finite number that is not negative", value)
+}
+
+func optional[T int | float64](key string, value *T) error {
+	if value == nil {
+		return nil
+	}
+	return notNegative(key, *value)
+}
+
+func fieldLength(key string, field []float64, points int) error {
+	if field == nil || len(field) == points {
+		return nil
+	}
+	return fault.Keyf(key, "there are %d values for %d points: give one for each", len(field), points)
+}
+
+func finiteField(key string, field []float64, points int) error {
+	if row := slices.IndexFunc(field, notFinite); row >= 0 {
+		return fault.Rowf(key, row, "the value is %v: give a finite number", field[row])
+	}
+	return fieldLength(key, field, points)
+}
+
+func (g Geometry) validate() error {
+	if c := g.Cloud; c.Len() == 0 || len(c.Coords)%c.Dim != 0 {
+		return fault.Keyf("geometry.points", "%d coordinates do not make points of %d each: give a whole number of points", len(c.Coords), c.Dim)
+	}
+	if g.Closed && len(g.Boundary) > 0 {
+		return fault.Keyf("geometry.boundary", "a closed manifold has no boundary points: give one or the other")
+	}
+	return first(
+		oneOf("geometry.operator", g.Operator, "auto", operatorGPDM, operatorVoronoi),
+		notNegative("geometry.dimension", g.Dimension), optional("geometry.ghosts", g.Ghosts),
+		notNegative("geometry.neighbors", g.Neighbors), notNegative("geometry.epsilon", g.Epsilon),
+	)
+}
+
+func (e Equation) validate(points int) error {
+	switch {
+	case e.Kind != kindElliptic && e.Kind != kindHeat:
+		return fault.Keyf("model.kind", `%q is no equation: use "elliptic" or "heat"`, e.Kind)
+	case e.Kind == kindHeat && (slices.ContainsFunc(e.Source, nonzero) || slices.ContainsFunc(e.Dirichlet, nonzero)):
+		return fault.Keyf("model.kind", "heat takes no source and no dirichlet values, since the boundary keeps theta's: leave them out")
+	}
+	return first(
+		finiteField("model.source", e.Source, points), fieldLength("model.dirichlet", e.Dirichlet, points),
+		notNegative("model.time", e.Time), notNegative("model.diffusivity", e.Diffusivity),
+	)
+}
+
+func nonzero(x float64) bool { return x != 0 }
+
+func (p Prior) validate(points int) error {
+	if p.Tau != 0 && p.Length != 0 {
+		return fault.Keyf("prior.length", "length stands for tau: give only one of them")
+	}
+	return first(
+		oneOf("prior.laplacian", p.Laplacian, prior.Beltrami, prior.SelfTuned, prior.SelfTunedPlain),
+		notNegative("prior.tau", p.Tau), notNegative("prior.length", p.Length), notNegative("prior.s", p.S),
+		notNegative("prior.modes", p.Modes), optional("prior.boundary_modes", p.BoundaryModes),
+		notNegative("prior.sd", p.SD), optional("prior.boundary_sd", p.BoundarySD),
+		notNegative("prior.neighbors", p.Neighbors), finiteField("prior.mean", p.Mean, points),
+	)
+}
