@@ -1,0 +1,142 @@
+package surface
+
+import (
+	"cmp"
+	"container/heap"
+	"math"
+	"slices"
+)
+
+// notch is a point on the rim of a gap, and the uncovered angle there between its two neighbours on the rim.
+type notch struct {
+	point int32
+	ends  [2]int32
+	angle float64
+}
+
+// rims returns the closed rim of every gap in the mesh. A rim may pass through a point more than once.
+func (s *patch) rims() (rims [][]notch) {
+	var notches []notch
+	at := map[[2]int32]int{} // a notch, by its point and either end
+	var sectors []sector
+	var free []int32
+	for v := range int32(s.Len()) {
+		if free = s.free(free[:0], v); len(free) == 0 {
+			continue
+		}
+		sectors = sectors[:0]
+		for c := s.first[v]; c >= 0; c = s.link[c] {
+			a, b := s.others(c)
+			sectors = append(sectors, s.sector(v, a, b))
+		}
+		slices.SortFunc(sectors, func(a, b sector) int { return cmp.Compare(a.start, b.start) })
+		for k, a := range sectors {
+			if b := sectors[(k+1)%len(sectors)]; a.to != b.from {
+				at[[2]int32{v, a.to}], at[[2]int32{v, b.from}] = len(notches), len(notches)
+				notches = append(notches, notch{v, [2]int32{a.to, b.from}, turn(a.end, b.start)})
+			}
+		}
+	}
+	seen := make([]bool, len(notches))
+	for k := range notches {
+		var rim []notch
+		for behind := notches[k].ends[0]; !seen[k]; {
+			n := notches[k]
+			seen[k], rim = true, append(rim, n)
+			ahead := n.ends[0] + n.ends[1] - behind
+			k, behind = at[[2]int32{ahead, n.point}], n.point
+		}
+		if len(rim) > 0 {
+			rims = append(rims, rim)
+		}
+	}
+	return rims
+}
+
+// closeGaps fills every gap that is no wider than the sampling explains, unless its rim is the listed boundary.
+func (s *patch) closeGaps() {
+	for _, rim := range s.rims() {
+		listed, turning := 0, 0.0
+		for _, n := range rim {
+			if turning += (math.Pi - n.angle) / (2 * math.Pi); s.listed[n.point] {
+				listed++
+			}
+		}
+		// A rim turns once around a hole in a plane, not at all around the mouth of a tube, and once backwards
+		// around the outside of a sheet. The less it looks like a hole, the smaller it must be to be filled.
+		allowance := min(1.2, 0.6+0.6*turning)
+		ears, closed := s.clipEars(rim, func(a, v, b int32) bool {
+			return s.Dist(a, b) <= 2*allowance*max(s.limit[a], s.limit[v], s.limit[b])
+		})
+		if !closed || turning < -0.5 || 2*listed > len(rim) {
+			ears, _ = s.clipEars(rim, func(a, v, b int32) bool {
+				return listed > 0 && !s.listed[v] && s.listed[a] && s.listed[b] && s.Dist(a, b) <= 2*max(s.limit[a], s.limit[b])
+			})
+		}
+		for _, t := range ears {
+			s.add(t[0], t[1], t[2])
+		}
+	}
+}
+
+// ear is the triangle of a rim's notch and its two neighbours.
+type ear struct {
+	notch, behind, ahead int
+	cost                 float64
+}
+
+type ears []ear
+
+func (e ears) Len() int           { return len(e) }
+func (e ears) Less(i, j int) bool { return e[i].cost < e[j].cost }
+func (e ears) Swap(i, j int)      { e[i], e[j] = e[j], e[i] }
+func (e *ears) Push(x any)        { *e = append(*e, x.(ear)) }
+func (e *ears) Pop() any {
+	last := (*e)[len(*e)-1]
+	*e = (*e)[:len(*e)-1]
+	return last
+}
+
+// clipEars plans triangles across a rim, shortest new edge first, among the convex ears that allow lets pass.
+// It reports whether they close the gap.
+func (s *patch) clipEars(rim []notch, allow func(a, v, b int32) bool) (triangles [][3]int32, closed bool) {
+	rim = slices.Clone(rim)
+	n := len(rim)
+	behind, ahead := make([]int, n), make([]int, n)
+	planned := map[[2]int32]bool{}
+	var queue ears
+	offer := func(k int) {
+		a, b := rim[behind[k]].point, rim[ahead[k]].point
+		if a == b || !allow(a, rim[k].point, b) {
+			return
+		}
+		cost := s.Dist(a, b)
+		if rim[k].angle >= math.Pi {
+			cost *= 4
+		}
+		if s.sharing(a, b) > 0 || planned[[2]int32{min(a, b), max(a, b)}] {
+			cost *= 16
+		}
+		heap.Push(&queue, ear{k, behind[k], ahead[k], cost})
+	}
+	for k := range rim {
+		behind[k], ahead[k] = (k+n-1)%n, (k+1)%n
+		offer(k)
+	}
+	for n > 2 && len(queue) > 0 {
+		e := heap.Pop(&queue).(ear)
+		if behind[e.notch] != e.behind || ahead[e.notch] != e.ahead {
+			continue
+		}
+		a, v, b := rim[e.behind].point, rim[e.notch].point, rim[e.ahead].point
+		triangles = append(triangles, [3]int32{a, v, b})
+		planned[[2]int32{min(a, b), max(a, b)}] = true
+		rim[e.behind].angle -= s.Angle(a, v, b)
+		rim[e.ahead].angle -= s.Angle(b, v, a)
+		ahead[e.behind], behind[e.ahead], behind[e.notch] = e.ahead, e.behind, -1
+		n--
+		offer(e.behind)
+		offer(e.ahead)
+	}
+	return triangles, n <= 2
+}

@@ -1,0 +1,108 @@
+// Package operator discretises -div(kappa grad u) and the Laplacians of the priors on a manifold.
+package operator
+
+import (
+	"slices"
+
+	"github.com/graphpcn/graphpcn/internal/pack"
+	"github.com/graphpcn/graphpcn/numerics/internal/cloud"
+	"github.com/graphpcn/graphpcn/numerics/internal/sparse"
+)
+
+// Operator is (L u)_i = (1/Mass_i) sum_j Weights_ij r_i r_j (u_i - u_j) at the interior nodes, with r = sqrt(kappa).
+type Operator struct {
+	// Weights has a row for each node, and a column for each node and then each ghost. It is positive where stored,
+	// has no diagonal, and is exactly symmetric between nodes.
+	Weights  *sparse.CSR
+	Mass     pack.Floats // positive, and sums to the manifold's length, area or volume
+	Ghosts   []Ghost
+	Epsilon  float64 // the kernel's bandwidth, if it has one
+	Warnings []string
+}
+
+// Ghost is a point beyond the boundary, where any field has the value (1+K) f[Boundary] - K f[Inward].
+type Ghost struct {
+	Boundary, Inward int32
+	K                float64
+}
+
+// edge is a weight between two different points.
+type edge struct {
+	from, to int32
+	weight   float64
+}
+
+// symmetric returns the n x n matrix that has each edge's weight on both sides of the diagonal. Repeated edges add
+// up, in the same order on both sides.
+func symmetric(n int, edges []edge) *sparse.CSR {
+	ends := make([]int32, 0, 2*len(edges))
+	for _, e := range edges {
+		ends = append(ends, e.from, e.to)
+	}
+	at, b := cloud.NewIncidence(n, ends), sparse.NewBuilder(n, len(ends))
+	for i := range int32(n) {
+		for _, end := range at.At(i) {
+			b.Add(ends[end^1], edges[end/2].weight)
+		}
+		b.EndRow()
+	}
+	return b.CSR()
+}
+
+// rewrite returns the first rows and columns of a, with each value mapped by f. Zeros are dropped.
+func rewrite(a *sparse.CSR, rows, cols int, f func(i, j int32, v float64) float64) *sparse.CSR {
+	out := &sparse.CSR{Rows: rows, Cols: cols, Ptr: make(pack.Ints, 1, rows+1), Col: make(pack.Ints, 0, a.Ptr[rows]), Val: make(pack.Floats, 0, a.Ptr[rows])}
+	for i := range rows {
+		js, vals := a.Row(i)
+		for k, j := range js {
+			if int(j) >= cols {
+				break
+			}
+			if v := f(int32(i), j, vals[k]); v != 0 {
+				out.Col, out.Val = append(out.Col, j), append(out.Val, v)
+			}
+		}
+		out.Ptr = append(out.Ptr, int32(len(out.Col)))
+	}
+	return out
+}
+
+// rowSums returns base plus the sum of each row.
+func rowSums(a *sparse.CSR, base float64) []float64 {
+	sums := slices.Repeat([]float64{base}, a.Rows)
+	for i := range sums {
+		_, vals := a.Row(i)
+		for _, v := range vals {
+			sums[i] += v
+		}
+	}
+	return sums
+}
+
+// laplacian returns diag(diagonal) - w.
+func laplacian(w *sparse.CSR, diagonal []float64) *sparse.CSR {
+	b := sparse.NewBuilder(w.Cols, len(w.Col)+w.Rows)
+	for i, d := range diagonal {
+		cols, vals := w.Row(i)
+		for k, j := range cols {
+			b.Add(j, -vals[k])
+		}
+		b.Add(int32(i), d)
+		b.EndRow()
+	}
+	return b.CSR()
+}
+
+// parts returns the connected parts of w's rows, the largest first, through the weights above floor.
+func parts(w *sparse.CSR, floor float64) [][]int32 {
+	sets := cloud.NewSets(w.Rows)
+	for i := range w.Rows {
+		cols, vals := w.Row(i)
+		for k, j := range cols {
+			if int(j) < i && vals[k] > floor {
+				sets.Join(int32(i), j)
+			}
+		}
+	}
+	return sets.Groups(cloud.Range(w.Rows))
+}
