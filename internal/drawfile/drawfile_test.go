@@ -42,6 +42,7 @@ func TestReadsTheDrawsAfterWarmUp(t *testing.T) {
 	}{
 		{"Stan", []string{stan + header + "# Adaptation terminated\n# 1, 1\n" + rows + times}, kept, ""},
 		{"saved warm-up", []string{stan + "#  save_warmup = true\n" + header + warm + "# Adaptation terminated\n" + rows + times}, kept, ""},
+		{"a title above", []string{"Second attempt\n" + stan + header + warm + "# Adaptation terminated\n" + rows}, kept, ""},
 		{"thinned, unadapted", []string{stan + "# num_warmup = 7\n# save_warmup = 1\n# thin = 5 (Default)\n" + header + warm + rows}, kept, ""},
 		{"RStan's keys", []string{"# stan_version_major=2\n# warmup=2\n# save_warmup=1\n" + header + warm + rows}, kept, ""},
 		{"fixed_param", []string{stan + "# num_warmup = 9\n# save_warmup = 1\n# algorithm = fixed_param\n" + header + rows}, kept, ""},

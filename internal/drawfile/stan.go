@@ -11,32 +11,42 @@ import (
 // comments is what the comment lines of a Stan CSV file say.
 type comments struct {
 	present  bool              // the file is Stan's
-	settings map[string]string // from the lines "# key = value" above the header
+	settings map[string]string // from the lines "# key = value" above the draws
 	adapted  int               // rows above "# Adaptation terminated", or -1
 }
 
 func readComments(data string) comments {
 	c := comments{settings: map[string]string{}, adapted: -1}
-	rows := -1 // the header is none
+	rows := 0
 	for line := range strings.Lines(data) {
 		words, comment := strings.CutPrefix(strings.TrimLeft(line, " \t\""), "#")
 		switch {
 		case !comment:
-			if strings.Trim(line, " \t\n,;") != "" {
+			if startsWithNumber(line) {
 				rows++
 			}
-		case rows < 0:
+		case c.adapted < 0 && strings.Contains(words, "Adaptation terminated"):
+			c.adapted = rows
+		case rows == 0:
 			key, value, _ := strings.Cut(words, "=")
 			// A spreadsheet pads a comment with separators, and Stan adds "(Default)".
 			if fields := strings.Fields(strings.TrimRight(value, " \t\n\",;")); len(fields) > 0 {
 				c.settings[strings.TrimSpace(key)] = fields[0]
 			}
-		case c.adapted < 0 && strings.Contains(words, "Adaptation terminated"):
-			c.adapted = rows
 		}
 	}
 	c.present = c.settings["stan_version_major"] != ""
 	return c
+}
+
+// startsWithNumber tells a row of draws from a header or a title.
+func startsWithNumber(line string) bool {
+	cell := strings.TrimLeft(line, " \t\"")
+	if end := strings.IndexAny(cell, ",;|\t\" \n"); end >= 0 {
+		cell = cell[:end]
+	}
+	_, ok := text.Number(cell)
+	return ok || cell == "NA"
 }
 
 // check refuses the output of Stan's methods that are not Markov chains. Their

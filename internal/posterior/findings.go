@@ -52,7 +52,7 @@ type remedies struct{ short, apart string }
 
 var (
 	moreDraws = remedies{
-		short: "Let the run go on: raise or remove sampler.draws and sampler.max_time, and repeat 'coordinator start' on the same store.",
+		short: "Repeat 'coordinator start' on the same store to go on, after raising or removing any sampler.draws or sampler.max_time.",
 		apart: "If more draws do not mend this, the posterior may have several modes, or the sampler may not suit it: " +
 			`leave sampler.method, step and warmup to their defaults, or try method = "hmc".`,
 	}

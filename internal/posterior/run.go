@@ -21,6 +21,7 @@ type Run struct {
 	Chains             []mcmc.Draws // of equal length, without warm-up
 	TargetESS, MaxRhat float64
 	Warnings           []string // besides those of the model and its plan
+	Live               bool     // it is still sampling
 }
 
 // Draws returns the number of draws in each chain.

@@ -64,7 +64,11 @@ func Summarize(run Run) (*Summary, error) {
 		}
 	}
 	s.Verdict = rule.apply(run.Chains, s.Draws, false, s.Variables)
-	s.findConvergence(moreDraws)
+	advice := moreDraws
+	if run.Live {
+		advice.short = "The run is still going: follow it with 'diagnostics watch'."
+	}
+	s.findConvergence(advice)
 	if s.Draws > 0 {
 		s.findMisfit()
 		s.findPriorConflict(info)

@@ -57,12 +57,12 @@ func (s *Summary) writeFigures(b *bytes.Buffer) {
 	line := func(name, value, format string, args ...any) {
 		fmt.Fprintf(b, "  %-18s %8s   %s\n", name, value, fmt.Sprintf(format, args...))
 	}
-	line("largest R-hat", formatRhat(s.Verdict.MaxRhat), "must be at most %g", s.MaxRhat)
-	line("smallest bulk ESS", formatESS(s.Verdict.MinESSBulk), "must be at least %g", s.TargetESS)
-	line("smallest tail ESS", formatESS(s.Verdict.MinESSTail), "must be at least %g", s.TargetESS)
+	line("largest R-hat", against(s.Verdict.MaxRhat, s.MaxRhat, rhatDecimals), "must be at most %g", s.MaxRhat)
+	line("smallest bulk ESS", against(s.Verdict.MinESSBulk, s.TargetESS, essDecimals), "must be at least %g", s.TargetESS)
+	line("smallest tail ESS", against(s.Verdict.MinESSTail, s.TargetESS, essDecimals), "must be at least %g", s.TargetESS)
 	if !math.IsNaN(s.MisfitPerDatum) {
 		low, high := chiSquared(s.Observations)
-		line("misfit per datum", format(s.MisfitPerDatum, 'g', 3), "noise alone gives %.3g to %.3g for %s",
+		line("misfit per datum", significant(s.MisfitPerDatum, 3), "noise alone gives %.3g to %.3g for %s",
 			low, high, text.Count(s.Observations, "reading"))
 	}
 }
@@ -73,10 +73,11 @@ func (f Figures) cells() []string {
 	if ratio := math.Abs(float64(f.Mean / f.SD)); ratio > 10 { // keep three digits of the spread in view
 		digits = int(min(3+math.Ceil(math.Log10(ratio)), 12))
 	}
-	show := func(v Number, digits int) string { return format(float64(v), 'g', digits) }
+	show := func(v Number, digits int) string { return significant(float64(v), digits) }
+	round := func(v Number, decimals int) string { return against(float64(v), 0, decimals) }
 	return []string{
 		Printable(f.Name), show(f.Mean, digits), show(f.SD, 3), show(f.Q025, digits), show(f.Q50, digits), show(f.Q975, digits),
-		formatRhat(float64(f.Rhat)), formatESS(float64(f.ESSBulk)), formatESS(float64(f.ESSTail)), show(f.MCSEMean, 2),
+		round(f.Rhat, rhatDecimals), round(f.ESSBulk, essDecimals), round(f.ESSTail, essDecimals), show(f.MCSEMean, 2),
 	}
 }
 
@@ -110,22 +111,34 @@ func writeVariables(b *bytes.Buffer, variables []Variable) {
 	}
 }
 
-func format(v float64, style byte, digits int) string {
+// significant shows v to some digits, without an exponent unless it is very large or small.
+func significant(v float64, digits int) string {
 	if math.IsNaN(v) {
 		return "-"
 	}
-	return strconv.FormatFloat(v, style, digits, 64)
-}
-
-// formatRhat rounds up and formatESS down, so that a figure that fails never looks as if it passed.
-func formatRhat(v float64) string {
-	if v >= 1000 {
-		return format(v, 'g', 3)
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', digits, 64), 64)
+	if size := math.Abs(rounded); size >= 1 && size < 1e9 {
+		return strconv.FormatFloat(rounded, 'f', -1, 64)
 	}
-	return format(math.Ceil(v*1000)/1000, 'f', 3)
+	return strconv.FormatFloat(rounded, 'g', -1, 64)
 }
 
-func formatESS(v float64) string { return format(math.Floor(v), 'f', 0) }
+// The decimals of R-hat and of an ESS.
+const (
+	rhatDecimals = 3
+	essDecimals  = 0
+)
+
+// against shows v to some decimals, or to more if it would look equal to a bound that it is not.
+func against(v, bound float64, decimals int) string {
+	if !(math.Abs(v) < 1e9) {
+		return significant(v, 3)
+	}
+	for v != bound && decimals < 12 && math.Abs(v-bound) <= 0.5*math.Pow10(-decimals) {
+		decimals++
+	}
+	return strconv.FormatFloat(v, 'f', decimals, 64)
+}
 
 // paragraph writes text wrapped under a label.
 func paragraph(b *bytes.Buffer, label, words string) {

@@ -115,11 +115,11 @@ func (b bounds) fault(name string, m mixing) string {
 	case m.stuck > 0:
 		return fmt.Sprintf("chain %d is stuck: %s keeps one value for half its length or more", m.stuck, name)
 	case m.rhat > b.maxRhat:
-		return fmt.Sprintf("%s has R-hat %s, above %g", name, formatRhat(m.rhat), b.maxRhat)
+		return fmt.Sprintf("%s has R-hat %s, above %g", name, against(m.rhat, b.maxRhat, rhatDecimals), b.maxRhat)
 	case math.IsNaN(m.bulk):
 		return fmt.Sprintf("%s has draws that are not finite", name)
 	case math.IsNaN(m.rhat) || math.IsNaN(m.ess()):
 		return fmt.Sprintf("%s takes too few distinct values to be judged", name)
 	}
-	return fmt.Sprintf("%s has an effective sample size of %s, below %g", name, formatESS(m.ess()), b.targetESS)
+	return fmt.Sprintf("%s has an effective sample size of %s, below %g", name, against(m.ess(), b.targetESS, essDecimals), b.targetESS)
 }

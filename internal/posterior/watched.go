@@ -45,7 +45,7 @@ const (
 
 const (
 	coefficientsPerGroup = 8 // a cache line
-	pointsPerGroup       = 16
+	pointsPerGroup       = 32
 )
 
 func newWatchList(model Model) watchList {

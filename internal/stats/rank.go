@@ -104,7 +104,7 @@ func fold(out, sorted []item, median float64) {
 		left := math.Float64bits(sorted[i].value-median) &^ (1 << 63)
 		right := math.Float64bits(sorted[j].value-median) &^ (1 << 63)
 		fromLeft := int((right - left) >> 63)
-		out[k] = item{math.Float64frombits(max(left, right)), sorted[j+(i-j)*fromLeft].index}
+		out[k] = item{math.Float64frombits(max(left, right)), sorted[j+(i-j)&-fromLeft].index}
 		i += fromLeft
 		j += fromLeft - 1
 	}
