@@ -61,7 +61,7 @@ func (s *Scene) orient(up Axis) {
 	thin := r3.Vec{X: axes[2][0], Y: axes[2][1], Z: axes[2][2]}
 	flat := spread[2] <= 0.01*spread[0]
 	// A body that is only slim along x, such as an animal, is not lying on its side.
-	sheet := spread[2] < 0.7*spread[1] && spread[2] < 0.4*spread[0] && (math.Abs(thin.X) < 0.8 || spread[2] < 0.3*spread[1])
+	sheet := spread[2] < 0.7*spread[1] && spread[2] < 0.48*spread[0] && (math.Abs(thin.X) < 0.8 || spread[2] < 0.3*spread[1])
 	opening := s.opening()
 	basis, elevation := Axis(2).basis(), 15.0
 	switch {

@@ -1,0 +1,73 @@
+package report
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/graphpcn/graphpcn/internal/store"
+	"github.com/graphpcn/graphpcn/internal/text"
+	"github.com/graphpcn/graphpcn/numerics"
+)
+
+// settings lists what the run was given and what it chose for itself. The model may be nil.
+func settings(info store.Info, model *numerics.Model) []Setting {
+	var list []Setting
+	add := func(name, format string, args ...any) {
+		if value := strings.TrimSpace(fmt.Sprintf(format, args...)); value != "" {
+			list = append(list, Setting{name, value})
+		}
+	}
+	add("Seed", "%d", info.Seed)
+	add("Sampler", "%s, %s", info.Method, text.Count(info.Chains, "chain"))
+	if model != nil {
+		add("Why this sampler", "%s", model.Plan().Reason())
+	}
+	add("Stop rule", "%s", stopRule(info.Stop))
+	if model != nil {
+		m := model.Info()
+		add("Geometry", "%s of dimension %d, %s", text.Count(m.Nodes, "distinct point"), m.Dimension, boundary(m))
+		if m.Epsilon > 0 {
+			add("Operator", "%s, bandwidth ε = %s", m.Operator, significant(m.Epsilon))
+		} else {
+			add("Operator", "%s", m.Operator)
+		}
+		add("Prior", "%s, τ = %s, s = %g, with %s and %s", m.Laplacian, significant(m.Tau), m.S,
+			text.Count(m.Modes, "mode"), text.Count(m.Coefficients-m.Modes, "boundary mode"))
+	}
+	add("State", "%s", info.State)
+	if !info.Created.IsZero() {
+		add("Started", "%s", info.Created.UTC().Format(time.DateTime+" UTC"))
+	}
+	add("Time", "%s to build the model, %s to sample", duration(info.Setup), duration(info.Sampling))
+	add("Input files", "%s", strings.Join(info.Inputs, "\n"))
+	add("Model's SHA-256", "%s", info.ModelDigest)
+	add("Version", "%s", info.Version)
+	return list
+}
+
+func stopRule(stop store.Stop) string {
+	rule := fmt.Sprintf("R-hat at most %g, and bulk and tail ESS at least %g", stop.MaxRhat, stop.TargetESS)
+	if stop.Draws > 0 {
+		rule = text.Count(stop.Draws, "draw") + " in each chain, judged by " + rule
+	}
+	if stop.MaxTime > 0 {
+		rule += "; at most " + duration(stop.MaxTime)
+	}
+	return rule
+}
+
+func boundary(m numerics.Info) string {
+	switch {
+	case len(m.Loops) == 0:
+		return "with no boundary"
+	case m.Dimension == 1:
+		return "with " + text.Count(len(m.Loops), "end")
+	}
+	sizes := make([]string, len(m.Loops))
+	for i, n := range m.Loops {
+		sizes[i] = strconv.Itoa(n)
+	}
+	return "with " + text.Count(len(sizes), "boundary loop") + " (points: " + strings.Join(sizes, ", ") + ")"
+}

@@ -1,0 +1,54 @@
+package report
+
+import (
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"golang.org/x/text/language"
+	"golang.org/x/text/message"
+)
+
+const undefined = "undefined"
+
+var english = message.NewPrinter(language.English)
+
+// grouped writes a count with commas.
+func grouped(n any) string { return english.Sprintf("%d", n) }
+
+// fixed writes a number with so many decimals, unless it is enormous.
+func fixed(decimals int, x float64) string {
+	if !(math.Abs(x) < 1e9) {
+		return significant(x)
+	}
+	return english.Sprintf("%.*f", decimals, x)
+}
+
+// significant writes a number with four digits.
+func significant(x float64) string {
+	if math.IsNaN(x) {
+		return undefined
+	}
+	return strings.NewReplacer("e-", "e-", "-", "−", "+Inf", "∞", "Inf", "∞").Replace(strconv.FormatFloat(x, 'g', 4, 64))
+}
+
+func percent(share float64) string { return fixed(0, 100*share) + "%" }
+
+func duration(d time.Duration) string {
+	switch {
+	case d < time.Second:
+		return d.Round(time.Millisecond).String()
+	case d < time.Minute:
+		return d.Round(100 * time.Millisecond).String()
+	}
+	return d.Round(time.Second).String()
+}
+
+// shorten cuts a user's text that would swell the page, and replaces bytes that are not UTF-8.
+func shorten(text string, limit int) string {
+	if len(text) > limit {
+		return strings.ToValidUTF8(text[:limit], "\uFFFD") + "… (" + grouped(len(text)-limit) + " more bytes are left out)"
+	}
+	return strings.ToValidUTF8(text, "\uFFFD")
+}

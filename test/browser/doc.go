@@ -1,0 +1,2 @@
+// Package browser tests the report in headless Chromium. Its tests have the build tag external.
+package browser
