@@ -19,7 +19,7 @@ func readSTL(path, data string) (*content, error) {
 	if len(data) >= stlStart {
 		claimed = scalar{'u', 4}.decode(data[stlTitle:], false)
 	}
-	if float64(len(data)) == stlStart+stlFacet*claimed {
+	if claimed >= 0 && float64(len(data)) == stlStart+stlFacet*claimed {
 		return readBinarySTL(path, data, claimed)
 	}
 	s := textStream(path, data)

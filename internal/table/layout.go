@@ -16,6 +16,9 @@ const (
 type layout struct {
 	separator byte
 	width     int      // cells in most rows
+	used      int      // of which so many are ever filled
+	numbered  bool     // the rows start with 1, 2, 3 ...
+	announced int      // the count of rows that heads .pts and .xyz files, or 0
 	header    []string // nil for none
 	start     int      // the line at which the rows begin
 	counting  bool     // see Table
@@ -81,12 +84,13 @@ func sample(data string, separator byte, skip int) []record {
 }
 
 func fit(records []record, separator byte) layout {
-	l := layout{separator: separator, width: usualWidth(records)}
+	l := layout{separator: separator, width: usualWidth(records), numbered: true}
 	votes, rows := make([]int, l.width), 0
 	for _, r := range records {
 		if n := r.numbers(); n > 0 && len(r.cells) == l.width {
 			l.score += float64(n) / float64(n+r.words())
 			rows++
+			l.used, l.numbered = max(l.used, filled(r.cells)), l.numbered && r.cells[0] == strconv.Itoa(rows)
 			for i, k := range r.kinds {
 				if k.numeric() {
 					votes[i]++
@@ -174,11 +178,13 @@ func (l *layout) placeHeader(records []record, first int, numeric []bool) {
 	}
 	for _, r := range records[at+1:] {
 		l.start = r.line
+		count, _ := strconv.Atoi(r.cells[0])
 		switch {
 		case isRow(r, numeric):
 		case at < 0 && len(r.cells) != l.width && r.words() > 0 && !r.kinds[0].numeric(): // a title with a number in it
 			continue
-		case at < 0 && l.width > 2 && len(r.cells) == 1 && r.kinds[0] == whole: // the count that heads .pts and .xyz files
+		case l.announced == 0 && l.width > 2 && len(r.cells) == 1 && count > 0 && !r.comment:
+			l.announced = count
 			continue
 		case mayBeRow(r, numeric):
 		case at < 0 || r.comment || l.width > 1 || isUnit(r.cells[0]): // a title, or units under the header
@@ -206,7 +212,7 @@ func (l *layout) headerScore(r record, numeric []bool) int {
 	for last > 0 && !numeric[last-1] {
 		last--
 	}
-	rowNames := n == l.width-1 && (l.separator != spaces || known > 0)
+	rowNames := n == l.width-1 && (l.separator != spaces || known > 0 || l.numbered)
 	switch {
 	case r.comment && (n != l.width || known == 0), known == 0 && mayBeRow(r, numeric), r.numbers() > known:
 		return 0

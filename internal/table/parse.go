@@ -57,7 +57,7 @@ func newParser(path string, l layout, data string) *parser {
 	width := l.width
 	if p.Headed {
 		width = len(l.header)
-		if filled(l.header) == l.width-1 && width < l.width { // R's write.table has no cell above its row names
+		if filled(l.header) == l.used-1 && width < l.width { // R's write.table has no cell above its row names
 			width++
 			p.Columns = append(p.Columns, &Column{})
 		}
@@ -129,6 +129,9 @@ func (p *parser) ragged(line, cells int) error {
 func (p *parser) finish() (*Table, error) {
 	if p.Rows == 0 || p.needed == 0 && p.firstWord() == nil && !p.Headed {
 		return nil, p.Errorf(-1, "the file has no rows of numbers: check that it is the right one, and export it again")
+	}
+	if n := p.layout.announced; n > 0 && n != p.Rows {
+		return nil, p.Errorf(-1, "a line at the top announces %d rows, but %d follow: check that the file is whole, and mend or remove that line", n, p.Rows)
 	}
 	if p.Rows > 1 && p.lastIsTotal() {
 		return nil, p.Errorf(p.Rows-1, "the last row is a total, not data: remove it")

@@ -92,7 +92,7 @@ func (t *Table) numberedAxes() ([]*Column, error) {
 }
 
 // attribute matches the names of columns that come with points and are no coordinates.
-var attribute = regexp.MustCompile(`^(index|id|value|sd|n_?[xyz]|normal.*|[rgb]|red|green|blue|alpha|intensity|label|class)$`)
+var attribute = regexp.MustCompile(`^(index|id|value|sd|n_?[xyz]|normal.*|red|green|blue|alpha|intensity|label|class)$`)
 
 // PointAxes finds the coordinates in a table of points. Where names do not settle them it takes the numeric columns,
 // and the warning says which.
@@ -101,9 +101,9 @@ func (t *Table) PointAxes() (axes Axes, warning string, err error) {
 		return Axes{}, "", err
 	}
 	const advice = "; if that is wrong, name the coordinates x, y, z, or x1, x2, ... in a header"
+	rgb := t.where(func(c *Column) bool { return slices.Contains([]string{"r", "g", "b"}, plainName(c.Name)) })
 	others := slices.DeleteFunc(t.Numeric(), func(c *Column) bool {
-		name := plainName(c.Name)
-		return slices.Contains(axes.Columns, c) || attribute.MatchString(name) && (len(name) > 1 || len(t.Columns) > 5)
+		return slices.Contains(axes.Columns, c) || attribute.MatchString(plainName(c.Name)) || len(rgb) == 3 && slices.Contains(rgb, c)
 	})
 	switch n := len(axes.Columns); {
 	case n == 0 && len(others) == 0:

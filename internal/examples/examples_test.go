@@ -1,0 +1,120 @@
+package examples
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/graphpcn/graphpcn/internal/inputtest"
+	"github.com/graphpcn/graphpcn/internal/problem"
+	"github.com/graphpcn/graphpcn/numerics"
+)
+
+func load(t *testing.T, e Example, paper bool) *problem.File {
+	t.Helper()
+	paths, err := e.Write(t.Context(), filepath.Join(t.TempDir(), "new"), paper)
+	if err != nil {
+		t.Fatal(err)
+	}
+	f, err := problem.Load(paths[0])
+	if err != nil || len(f.Warnings) > 0 {
+		t.Fatalf("%+v, %v", f, err)
+	}
+	return f
+}
+
+// The files alone must hold together: solving for truth.csv gives the readings, up to their noise.
+func TestTruthExplainsTheReadings(t *testing.T) {
+	for _, e := range All() {
+		t.Run(e.Name, func(t *testing.T) {
+			f := load(t, e, false)
+			theta, err := problem.ReadField(filepath.Join(filepath.Dir(f.Path), "truth.csv"), f.Problem.Geometry.Cloud)
+			if err != nil {
+				t.Fatal(err)
+			}
+			u, warnings, err := numerics.Solve(t.Context(), f.Problem, theta)
+			if err != nil || len(warnings) > 0 {
+				t.Fatal(warnings, err)
+			}
+			o, sum := f.Problem.Observations, 0.0
+			for k, i := range o.Index {
+				sum += math.Pow((o.Values[k]-u[i])/o.SD[0], 2)
+			}
+			want, m := 1.0, float64(len(o.Index))
+			if e.Name == "torus" { // on this grid the kernel's own error is 0.092
+				want += 0.92 * 0.92
+			}
+			if misfit := sum / m; !(math.Abs(misfit/want-1) < 3*math.Sqrt(2/m)) {
+				t.Errorf("the misfit for each reading is %.2f, want about %.2f", misfit, want)
+			}
+		})
+	}
+}
+
+func TestPaperSettings(t *testing.T) {
+	for name, want := range map[string]string{
+		"torus": "pcn 0.001 75000 75000 20", "quarter": "pcn 0.01 5000 5000 20", "heat-ellipse-2": "pcn 0.005 10000 10000 20",
+	} {
+		e, err := Find(name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		f := load(t, e, true)
+		if got := fmt.Sprint(f.Sampler.Method+" ", f.Sampler.Step, *f.Sampler.Warmup, f.Stop.Draws*f.Sampler.Thin, f.Problem.Prior.Modes); got != want {
+			t.Errorf("%s: got %s, want %s", name, got, want)
+		}
+	}
+}
+
+func TestSourceAgainstDerivativesByHand(t *testing.T) {
+	f := metric(torusMetric).source(func(a, _ float64) float64 { return 3 + math.Sin(a) }, func(a, b float64) float64 { return math.Sin(a) * math.Cos(b) })
+	for _, at := range [][2]float64{{0, 0}, {1, 2}, {4, 0.5}} {
+		sin, cos := math.Sincos(at[0])
+		r, kappa := 2+cos, 3+sin
+		want := -math.Cos(at[1]) * (cos*cos - kappa*sin - kappa*sin*cos/r - kappa*sin/(r*r))
+		if got := f(at[0], at[1]); math.Abs(got-want) > 1e-8 {
+			t.Errorf("at %v: got %v, want %v", at, got, want)
+		}
+	}
+}
+
+func TestTerrainIsASoundMeshWithThreeHoles(t *testing.T) {
+	cloud := meshIsland().Cloud
+	shape := numerics.Inspect(numerics.Geometry{Cloud: cloud})
+	if shape.Components != 1 || len(shape.Loops) != 4 || len(shape.Warnings) > 0 {
+		t.Errorf("got %+v", shape)
+	}
+	for _, face := range cloud.Faces {
+		a, b, c := cloud.At(face[0]), cloud.At(face[1]), cloud.At(face[2])
+		area := ((b[0]-a[0])*(c[1]-a[1]) - (b[1]-a[1])*(c[0]-a[0])) / 2
+		if longest := max(floats.Distance(a, b, 2), floats.Distance(b, c, 2), floats.Distance(c, a, 2)); area < 0.05*longest*longest {
+			t.Errorf("the triangle %v %v %v is thin or turned over", a, b, c)
+		}
+	}
+}
+
+func TestOtherFilesAreNeverOverwritten(t *testing.T) {
+	inputtest.Folder(t, map[string]string{"mine/truth.csv": "mine", "file": ""})
+	e, _ := Find("ellipse-1")
+	for range 2 {
+		if _, err := e.Write(t.Context(), "same", false); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for folder, want := range map[string]string{"mine": "truth.csv is there with other content", "same": "problem.toml is there", "file": "no folder"} {
+		_, err := e.Write(t.Context(), folder, true)
+		inputtest.Refused(t, err, want)
+	}
+	if files, _ := os.ReadDir("mine"); len(files) != 1 || inputtest.Content(t, "mine/truth.csv") != "mine" {
+		t.Errorf("a refusal left %v", files)
+	}
+	_, err := Find("donut")
+	inputtest.Refused(t, err, "torus, ellipse-1")
+	e, _ = Find("terrain")
+	_, err = e.Write(t.Context(), "new", true)
+	inputtest.Refused(t, err, "leave out --paper")
+}
