@@ -95,3 +95,13 @@ type Worker struct {
 	Busy     time.Duration `msgpack:"busy"` // summed over its threads
 	Seen     time.Time     `msgpack:"seen"`
 }
+
+// Present counts the workers that are present, and their threads.
+func (s Status) Present() (workers, threads int) {
+	for _, w := range s.Workers {
+		if w.Present {
+			workers, threads = workers+1, threads+w.Threads
+		}
+	}
+	return workers, threads
+}

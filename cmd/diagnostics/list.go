@@ -1,0 +1,77 @@
+package main
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/graphpcn/graphpcn/internal/cli"
+	"github.com/graphpcn/graphpcn/internal/fault"
+	"github.com/graphpcn/graphpcn/internal/progress"
+	"github.com/graphpcn/graphpcn/internal/source"
+	"github.com/graphpcn/graphpcn/internal/store"
+)
+
+func init() { root.AddCommand(newListCommand()) }
+
+func newListCommand() *cobra.Command {
+	var o source.Options
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:   "list [STORE...]",
+		Short: "Show the problem, state and size of stores",
+		Long: `Show one line for each store. A folder stands for the stores in it, and a NATS URL for the runs that
+are live there. With no argument, list the stores in the current folder.`,
+		Example: `  diagnostics list
+  diagnostics list posterior.db --json
+  diagnostics list nats://head-node:4222 --token-file token`,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			o.Log = cli.Logger(cmd)
+			names, err := storesIn(args)
+			if err != nil {
+				return err
+			}
+			var entries []progress.Entry
+			var failures []error
+			for _, name := range names {
+				infos, err := source.List(cmd.Context(), name, o)
+				if failures = append(failures, err); err != nil {
+					continue
+				}
+				for _, info := range infos {
+					entries = append(entries, progress.Entry{Name: name, Info: info})
+				}
+			}
+			return errors.Join(append(failures, progress.WriteList(cmd.OutOrStdout(), entries, asJSON))...)
+		},
+	}
+	cmd.Flags().BoolVar(&asJSON, "json", false, "write JSON, with the settings and the problem file's text")
+	o.AddFlags(cmd.Flags())
+	return cmd
+}
+
+// storesIn replaces each folder among names by the stores in it.
+func storesIn(names []string) (stores []string, err error) {
+	if len(names) == 0 {
+		names = []string{"."}
+	}
+	for _, name := range names {
+		entries, err := os.ReadDir(name)
+		if err != nil {
+			stores = append(stores, name)
+			continue
+		}
+		before := len(stores)
+		for _, entry := range entries {
+			if path := filepath.Join(name, entry.Name()); store.Is(path) {
+				stores = append(stores, path)
+			}
+		}
+		if len(stores) == before {
+			return nil, fault.Inputf("the folder %s holds no store: name one, or make one with `coordinator start`", name)
+		}
+	}
+	return stores, nil
+}

@@ -1,0 +1,102 @@
+package coordinator
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/graphpcn/graphpcn/coordinator/internal/schedule"
+	"github.com/graphpcn/graphpcn/internal/posterior"
+	"github.com/graphpcn/graphpcn/internal/store"
+	"github.com/graphpcn/graphpcn/numerics/mcmc"
+)
+
+// conclude judges the draws, and records how the run ended.
+func (r *run) conclude(ctx context.Context, outcome schedule.Outcome) error {
+	var chains []mcmc.Draws
+	r.update(func() {
+		r.info.Status, r.began = r.status(), time.Time{}
+		chains = r.sched.Draws(r.info.Draws)
+	})
+	if outcome.State.Finished() {
+		if err := r.summarize(ctx, chains); err != nil {
+			outcome = schedule.Outcome{State: stateOf(err), Err: err}
+		} else if outcome.State == store.NotConverged && r.summary.Verdict.Converged {
+			outcome.State = store.Converged
+		}
+	}
+	var status store.Status
+	r.update(func() {
+		r.info.State = outcome.State
+		if outcome.State == store.Failed {
+			r.info.Detail = outcome.Err.Error()
+		}
+		if r.summary != nil {
+			r.info.Verdict = stored(r.summary.Verdict, r.info.Draws)
+		}
+		status = r.status()
+	})
+	if errors.As(outcome.Err, new(storeError)) {
+		return outcome.Err
+	}
+	if err := cmp.Or(r.store.Commit(status, nil), outcome.Err); err != nil {
+		return err
+	}
+	r.log.Info("the run has ended", "state", status.State, "draws", status.Draws,
+		"time", status.Sampling.Round(time.Millisecond).String(), "store", r.Store)
+	r.log.Debug("overhead", "segments", r.counters.Accepted.Load(), "commits", r.counters.Commits.Load(),
+		"commit_time", time.Duration(r.counters.CommitTime.Load()).String(), "check_time", time.Duration(r.counters.CheckTime.Load()).String())
+	return nil
+}
+
+// recall judges a finished run again, and writes nothing.
+func (r *run) recall(ctx context.Context) (err error) {
+	if err := r.load(ctx); err != nil {
+		return err
+	}
+	chains := make([]mcmc.Draws, r.info.Chains)
+	for i := range chains {
+		if chains[i], err = r.store.Draws(i, r.info.Coefficients, r.info.Draws); err != nil {
+			return err
+		}
+	}
+	r.closeStore() // readers need not wait for the summary
+	if r.shared() { // workers may be waiting, as when a batch job is run again
+		if network, err := r.connect(ctx, func(error) {}); err != nil {
+			r.log.Warn("cannot tell waiting workers that the run is finished", "error", err)
+		} else {
+			r.dismiss(schedule.Outcome{State: r.info.State})
+			defer r.disconnect(ctx, network)
+		}
+	}
+	return r.summarize(ctx, chains)
+}
+
+func (r *run) summarize(ctx context.Context, chains []mcmc.Draws) (err error) {
+	if chains[0].Len() == 0 {
+		return nil // out of time in warm-up
+	}
+	all := posterior.Run{Model: r.model, Chains: chains, TargetESS: r.info.Stop.TargetESS, MaxRhat: r.info.Stop.MaxRhat, Warnings: r.info.Warnings}
+	r.summary, err = await(ctx, func() (*posterior.Summary, error) { return posterior.Summarize(all) })
+	return err
+}
+
+// report writes the summary of a finished run, and returns its verdict.
+func (r *run) report() error {
+	if r.summary != nil {
+		if err := r.summary.WriteText(r.Summary, false); err != nil {
+			return err
+		}
+	}
+	switch r.info.State {
+	case store.OutOfTime:
+		return fmt.Errorf("%w: max_time ran out at %d draws a chain; raise sampler.max_time and run the same command to go on",
+			ErrNotConverged, r.info.Draws)
+	case store.NotConverged:
+		return fmt.Errorf("%w after %d draws a chain; raise or remove sampler.draws and run the same command to go on",
+			ErrNotConverged, r.info.Draws)
+	}
+	return nil
+}

@@ -1,0 +1,226 @@
+package coordinator
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"path/filepath"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/graphpcn/graphpcn/coordinator/internal/schedule"
+	"github.com/graphpcn/graphpcn/internal/cli"
+	"github.com/graphpcn/graphpcn/internal/fault"
+	"github.com/graphpcn/graphpcn/internal/source"
+	"github.com/graphpcn/graphpcn/internal/store"
+	"github.com/graphpcn/graphpcn/internal/wire"
+	"github.com/graphpcn/graphpcn/numerics"
+	"github.com/graphpcn/graphpcn/numerics/mcmc"
+)
+
+const seedKey = "sampler.seed"
+
+func (r *run) stopRule() store.Stop { return store.Stop(r.file.Stop) }
+
+// openStore opens the store if there is one, and refuses it unless it is of this problem.
+func (r *run) openStore() (err error) {
+	if !r.lock.Exists() {
+		r.info.Problem = r.file.Path
+		return nil
+	}
+	if r.store, err = r.lock.Resume(); err != nil {
+		return err
+	}
+	if r.info, err = r.store.Info(); err != nil {
+		return err
+	}
+	r.roster.workers = r.info.Workers
+	// A problem without a seed continues with the store's, and one that names the store's seed is the same problem.
+	stored, given := maps.Clone(r.info.Identity), r.file.Identity()
+	delete(stored, seedKey)
+	delete(given, seedKey)
+	changes := differences(stored, given)
+	if r.file.SeedGiven && r.file.Sampler.Seed != r.info.Seed {
+		changes = append(changes, fmt.Sprintf("%s was %d and is now %d", seedKey, r.info.Seed, r.file.Sampler.Seed))
+	}
+	if len(changes) > 0 {
+		return fault.Inputf("%s holds a run of another problem than %s, and is left as it is:\n  %s\n"+
+			"Choose a new file with --store. Only draws, target_ess, max_rhat and max_time may change within a run.",
+			r.Store, r.file.Path, strings.Join(changes, "\n  "))
+	}
+	return nil
+}
+
+func differences(stored, given map[string]string) (changes []string) {
+	keys := slices.AppendSeq(slices.Collect(maps.Keys(stored)), maps.Keys(given))
+	slices.Sort(keys)
+	show := func(value string) string {
+		if value == "" {
+			return "absent"
+		}
+		return wire.Text(value)
+	}
+	for _, key := range slices.Compact(keys) {
+		if stored[key] != given[key] {
+			changes = append(changes, fmt.Sprintf("%s was %s and is now %s", wire.Text(key), show(stored[key]), show(given[key])))
+		}
+	}
+	return changes
+}
+
+func (r *run) closeStore() {
+	if r.store != nil {
+		r.store.Close() // all that was committed is on disk
+	}
+}
+
+// prepare builds or loads the model, and sets the scheduler at the store's heads.
+func (r *run) prepare(ctx context.Context) error {
+	for _, warning := range r.file.Warnings {
+		r.log.Warn(warning)
+	}
+	resumed, get := r.store != nil, r.build
+	if resumed {
+		get = r.load
+	}
+	if err := get(ctx); err != nil {
+		return err
+	}
+	r.file.Problem = numerics.Problem{}
+	releaseMemory(r.info.ModelSize)
+
+	plan := r.model.Plan()
+	for _, warning := range unique(r.model.Info().Warnings, plan.Warnings()) {
+		r.log.Warn(warning)
+	}
+	r.log.Info("sampling with "+r.info.Method, "why", plan.Reason(), "chains", r.info.Chains,
+		"coefficients", r.info.Coefficients, "seed", r.info.Seed)
+	if err := r.server.CheckPayload(r.messageFloor()); err != nil {
+		return err
+	}
+	chains := make([]store.Segment, r.info.Chains)
+	for i := range chains {
+		var err error
+		if chains[i], err = r.storedChain(i); err != nil {
+			return err
+		}
+	}
+	sched := schedule.New(r.info.Stop, chains, r.capacity())
+	if resumed {
+		r.log.Info("resuming", "store", r.Store, "draws", store.Shortest(sched.Progress()))
+	}
+	r.update(func() {
+		r.sched, r.began = sched, time.Now().Add(-r.info.Sampling)
+		r.info.State, r.info.Detail = store.Sampling, ""
+	})
+	return nil
+}
+
+func unique(lists ...[]string) (all []string) {
+	for _, s := range slices.Concat(lists...) {
+		if !slices.Contains(all, s) {
+			all = append(all, s)
+		}
+	}
+	return all
+}
+
+// releaseMemory returns the garbage of a large model at once. Left to its own pace, the collector would let the
+// next copy be made beside the last.
+func releaseMemory(modelSize int64) {
+	if modelSize > 32<<20 {
+		debug.FreeOSMemory()
+	}
+}
+
+func (r *run) stage(name string) {
+	r.log.Debug(name)
+	r.update(func() { r.info.Detail = name })
+}
+
+func (r *run) build(ctx context.Context) error {
+	start, settings := time.Now(), r.file.Sampler
+	if !r.file.SeedGiven {
+		settings.Seed = rand.Uint64N(1 << 53) // exact in JSON and in R
+	}
+	model, err := await(ctx, func() (*numerics.Model, error) { return numerics.Build(ctx, r.file.Problem, settings, r.stage) })
+	if err != nil {
+		return r.file.Locate(err)
+	}
+	about, cloud, resolved := model.Info(), model.Cloud(), model.Plan().Settings()
+	header := store.Header{
+		Version: cli.Version(), Problem: r.file.Path, Text: r.file.Text, Identity: r.file.Identity(), Warnings: r.file.Warnings,
+		Created: start, Setup: time.Since(start), Method: resolved.Method, Seed: settings.Seed, Chains: resolved.Chains,
+		Coefficients: about.Coefficients, Points: len(cloud.Coords) / cloud.Dim, Kind: string(about.Kind),
+	}
+	for _, input := range append([]string{r.file.Path}, r.file.Inputs...) {
+		if path, err := filepath.Abs(input); err == nil && !slices.Contains(header.Inputs, path) {
+			header.Inputs = append(header.Inputs, path)
+		}
+	}
+	r.log.Info("built the model", "points", header.Points, "operator", about.Operator, "time", header.Setup.Round(time.Millisecond).String())
+
+	r.stage("saving the model")
+	releaseMemory(8 * int64(header.Points) * int64(header.Coefficients))
+	encoded, err := model.MarshalBinary()
+	if err != nil {
+		return err
+	}
+	status := r.snapshot().Status
+	status.State, status.Detail = store.Sampling, ""
+	created, err := r.lock.Create(&header, status, encoded)
+	if err == nil {
+		r.update(func() { r.store, r.model, r.info.Header = created, model, header })
+	}
+	return err
+}
+
+func (r *run) load(ctx context.Context) error {
+	r.stage("loading the model")
+	stored, header := r.store, r.info.Header
+	model, err := await(ctx, func() (*numerics.Model, error) {
+		encoded, err := stored.Model(header)
+		if err != nil {
+			return nil, err
+		}
+		return source.Decode(r.Store, header, encoded)
+	})
+	r.update(func() { r.model = model })
+	return err
+}
+
+// storedChain reads a chain's head and all its draws.
+func (r *run) storedChain(chain int) (s store.Segment, err error) {
+	s = store.Segment{Chain: chain, Draws: mcmc.Draws{Dim: r.info.Coefficients}}
+	if s.Head, err = r.store.Head(chain); err != nil {
+		return s, err
+	}
+	if len(s.Head.Checkpoint) == 0 {
+		s.Head.Checkpoint = r.model.Plan().Start(chain)
+	}
+	if s.Head.Progress, err = r.model.Plan().Progress(s.Head.Checkpoint); err != nil {
+		return s, fmt.Errorf("cannot resume chain %d of %s, which graphpcn %s made: %w", chain+1, r.Store, r.info.Version, err)
+	}
+	s.Draws, err = r.store.Draws(chain, r.info.Coefficients, s.Head.Progress.Draws)
+	return s, err
+}
+
+// await runs work that may be slow to notice a cancellation, and leaves it behind if one comes.
+func await[T any](ctx context.Context, work func() (T, error)) (T, error) {
+	var value, none T
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		value, err = work()
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return value, err
+	case <-ctx.Done():
+		return none, context.Cause(ctx)
+	}
+}

@@ -1,0 +1,141 @@
+package coordinator
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"time"
+
+	"github.com/graphpcn/graphpcn/coordinator/internal/schedule"
+	"github.com/graphpcn/graphpcn/internal/posterior"
+	"github.com/graphpcn/graphpcn/internal/store"
+	"github.com/graphpcn/graphpcn/numerics/mcmc"
+)
+
+// sample does the scheduler's I/O until the run ends and all that it accepted is in the store. Commits and checks
+// run beside the loop, so that no worker waits for either.
+func (r *run) sample(ctx context.Context, stopLocal func()) schedule.Outcome {
+	helpers, stopHelpers := context.WithCancel(ctx)
+	var supplier sync.WaitGroup
+	defer supplier.Wait()
+	defer stopHelpers()
+	supply := sync.OnceFunc(func() { supplier.Go(func() { r.supply(helpers) }) })
+	go r.monitor(helpers)
+	r.update(r.noteSurplus)
+
+	defer context.AfterFunc(ctx, func() {
+		stopLocal() // which hands in what it has
+		r.update(func() { r.sched.End(stateOf(context.Cause(ctx)), context.Cause(ctx)) })
+	})()
+	if limit := r.info.Stop.MaxTime; limit > 0 {
+		alarm := time.AfterFunc(limit-time.Since(r.began), func() { r.update(func() {}) })
+		defer alarm.Stop()
+	}
+
+	rule, unwritable := r.newRule(), make(chan error, 1)
+	for {
+		r.mu.Lock()
+		r.sched.Tick(time.Since(r.began))
+		ready, queue := r.sched.Ready(), r.queue
+		if ready.Commit != nil {
+			go r.commit(r.status(), ready.Commit, unwritable)
+		}
+		if ready.Check > 0 {
+			go r.check(rule, r.sched.Draws(ready.Check))
+		}
+		outcome := r.sched.Outcome()
+		r.mu.Unlock()
+
+		for _, task := range ready.Tasks {
+			if supply(); queue != nil { // otherwise supply has the task reissued
+				queue.Publish(task)
+			}
+		}
+		if ready.Done {
+			return outcome
+		}
+		select {
+		case <-r.wake:
+		case err := <-unwritable:
+			r.update(func() { r.sched.End(store.Failed, err) })
+			return schedule.Outcome{State: store.Failed, Err: storeError{err}}
+		}
+	}
+}
+
+// storeError is the error of a commit. What is in memory is then ahead of the store, and must not be recorded.
+type storeError struct{ error }
+
+func (e storeError) Unwrap() error { return e.error }
+
+func stateOf(cause error) store.State {
+	if errors.Is(cause, context.Canceled) || errors.Is(cause, context.DeadlineExceeded) {
+		return store.Interrupted
+	}
+	return store.Failed
+}
+
+func (r *run) commit(status store.Status, segments []store.Segment, unwritable chan<- error) {
+	start := time.Now()
+	if err := r.store.Commit(status, segments); err != nil {
+		unwritable <- err
+		return
+	}
+	r.counters.Commits.Add(1)
+	r.counters.CommitTime.Add(int64(time.Since(start)))
+	r.update(r.sched.Committed)
+}
+
+func (r *run) newRule() *posterior.Rule {
+	return posterior.NewRule(r.model, r.file.Stop.TargetESS, r.file.Stop.MaxRhat)
+}
+
+func (r *run) check(rule *posterior.Rule, chains []mcmc.Draws) {
+	start := time.Now()
+	verdict := rule.Check(chains, chains[0].Len())
+	r.counters.CheckTime.Add(int64(time.Since(start)))
+	r.log.Debug("tested the stop rule", "draws", chains[0].Len(), "converged", verdict.Converged, "worst", verdict.Worst)
+	r.update(func() { r.sched.Checked(verdict.Converged) })
+}
+
+// monitor keeps the figures that people watch fresh. They decide nothing, and get a hundredth of one core's time.
+func (r *run) monitor(ctx context.Context) {
+	const share = 100
+	rule, assessed, due := r.newRule(), 0, time.Now()
+	perDraw := time.Duration(0)
+	ticker := time.NewTicker(2 * time.Second)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+		}
+		r.mu.Lock()
+		for _, name := range r.roster.expire() {
+			r.log.Warn("a worker has gone silent; its chains move on", "worker", name)
+		}
+		n := r.sched.Shown()
+		if assessed == 0 {
+			n = min(n, 4*schedule.FirstRung) // enough to learn the cost
+		}
+		chains := r.sched.Draws(n)
+		r.mu.Unlock()
+		if n == assessed || n < 20 || time.Since(due) < share*perDraw*time.Duration(n) {
+			continue
+		}
+		start := time.Now()
+		verdict := rule.Assess(chains, n)
+		due = due.Add(share * perDraw * time.Duration(n))
+		assessed, perDraw = n, time.Since(start)/time.Duration(n)
+		r.update(func() {
+			if r.info.State == store.Sampling {
+				r.info.Verdict = stored(verdict, n)
+			}
+		})
+	}
+}
+
+func stored(v posterior.Verdict, draws int) store.Verdict {
+	return store.Verdict{Draws: draws, MaxRhat: v.MaxRhat, MinESSBulk: v.MinESSBulk, MinESSTail: v.MinESSTail, Worst: v.Worst}
+}
