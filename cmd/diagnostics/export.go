@@ -45,7 +45,7 @@ A folder must be new, empty, or an earlier export in the same format, which is t
 }
 
 func (f *exportFlags) run(cmd *cobra.Command, args []string) error {
-	q, err := parseQuantity(f.of, export.Coefficients)
+	q, err := parseQuantity(f.of, string(export.Coefficients))
 	if err != nil {
 		return err
 	}

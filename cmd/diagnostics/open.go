@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -45,10 +46,10 @@ func warnIfUnconverged(cmd *cobra.Command, run posterior.Run) bool {
 }
 
 // parseQuantity reads the flag --of. The fields are always allowed.
-func parseQuantity(of string, others ...numerics.Quantity) (numerics.Quantity, error) {
-	allowed := append(others, numerics.Theta, numerics.Kappa, numerics.U)
-	if !slices.Contains(allowed, numerics.Quantity(of)) {
-		return "", fault.Inputf("--of is %q: use one of %s", of, allowed)
+func parseQuantity(of string, others ...string) (numerics.Quantity, error) {
+	allowed := append(others, "theta", "kappa", "u")
+	if !slices.Contains(allowed, of) {
+		return "", fault.Inputf("--of is %q: use one of %s", of, strings.Join(allowed, ", "))
 	}
 	return numerics.Quantity(of), nil
 }

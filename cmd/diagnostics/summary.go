@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"math"
+	"path/filepath"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -70,6 +71,9 @@ func (f *summaryFlags) run(cmd *cobra.Command, args []string) error {
 }
 
 func (f *summaryFlags) summarize(cmd *cobra.Command, sources []string) (*posterior.Summary, error) {
+	if filepath.Ext(sources[0]) == ".toml" && !source.IsStore(sources[0]) {
+		return nil, fault.Inputf("%s is a problem file: sample it with 'coordinator start', and give the store that this writes", sources[0])
+	}
 	if !slices.ContainsFunc(sources, source.IsStore) {
 		table, err := drawfile.Read(sources)
 		if err != nil {

@@ -2,6 +2,7 @@ package drawfile
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strings"
@@ -109,4 +110,31 @@ func FuzzParse(f *testing.F) {
 			t.Fatalf("accepted, yet gives %+v, %v", s, err)
 		}
 	})
+}
+
+// BenchmarkSummary is all that 'diagnostics summary' does for a file of 200 variables in 4 chains of 1000 draws.
+func BenchmarkSummary(b *testing.B) {
+	rng, data := rand.New(rand.NewPCG(1, 1)), []byte("chain,draw")
+	for v := range 200 {
+		data = fmt.Appendf(data, ",z.%d", v+1)
+	}
+	for row := range 4000 {
+		data = fmt.Appendf(data, "\n%d,%d", row/1000+1, row%1000+1)
+		for range 200 {
+			data = fmt.Appendf(data, ",%v", rng.NormFloat64())
+		}
+	}
+	path := filepath.Join(b.TempDir(), "draws.csv")
+	if err := os.WriteFile(path, data, 0o600); err != nil {
+		b.Fatal(err)
+	}
+	for b.Loop() {
+		table, err := Read([]string{path})
+		if err == nil {
+			_, err = posterior.SummarizeTable(b.Context(), table, 400, 1.01)
+		}
+		if err != nil {
+			b.Fatal(err)
+		}
+	}
 }

@@ -30,11 +30,10 @@ const (
 # id = %d
 `
 	// Warm-up is not timed apart from sampling.
-	stanTimes = "# \n" +
-		"#  Elapsed Time: 0 seconds (Warm-up)\n" +
-		"#                %.3[1]f seconds (Sampling)\n" +
-		"#                %.3[1]f seconds (Total)\n" +
-		"# \n"
+	stanTimes = `#  Elapsed Time: 0 seconds (Warm-up)
+#                %.3[1]f seconds (Sampling)
+#                %.3[1]f seconds (Total)
+`
 )
 
 func (e Export) writeStan(ctx context.Context, dir string) error {

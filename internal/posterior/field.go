@@ -2,6 +2,7 @@ package posterior
 
 import (
 	"context"
+	"math"
 	"runtime"
 
 	"github.com/graphpcn/graphpcn/internal/stats"
@@ -70,7 +71,7 @@ func Field(ctx context.Context, run Run, q numerics.Quantity, places []numerics.
 			}
 		}
 		for i := from; i < to; i++ {
-			summaries[i] = s.Bulk(s.variable(i - from))
+			summaries[i] = settle(s.variable(i-from), s.Bulk)
 		}
 		return nil
 	})
@@ -78,6 +79,16 @@ func Field(ctx context.Context, run Run, q numerics.Quantity, places []numerics.
 		return nil, err
 	}
 	return summaries, nil
+}
+
+// settle summarises a field's draws. If they differ only by rounding, as at a
+// known boundary, the value is fixed and there is no mixing to measure.
+func settle(chains [][]float64, summarize func([][]float64) stats.Summary) stats.Summary {
+	s := summarize(chains)
+	if nan := math.NaN(); fixed(chains) {
+		return stats.Summary{Mean: s.Q50, Q025: s.Q50, Q50: s.Q50, Q975: s.Q50, Rhat: nan, ESSBulk: nan, ESSTail: nan, MCSEMean: nan}
+	}
+	return s
 }
 
 // Batch holds a field's values in consecutive draws of one chain.

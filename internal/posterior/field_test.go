@@ -72,11 +72,14 @@ func TestFieldSummarisesEachPointsOwnDraws(t *testing.T) {
 }
 
 func TestAKnownValueHasNoSpreadAndNoRhat(t *testing.T) {
-	problem := testrun.Regression(40)
-	problem.Prior.Mean = testrun.Along(problem.Geometry, func(float64) float64 { return 0.1 })
-	got := field(t, testrun.Sample(t, problem, 60), numerics.Theta)[0]
-	if got.Mean != 0.1 || got.SD != 0 || got.Q025 != 0.1 || got.Q975 != 0.1 || !math.IsNaN(got.Rhat) || !math.IsNaN(got.ESSBulk) {
-		t.Errorf("%+v", got)
+	heat, elliptic := testrun.Regression(40), testrun.Elliptic(40)
+	known := testrun.Along(heat.Geometry, func(float64) float64 { return 0.1 })
+	heat.Prior.Mean, elliptic.Equation.Dirichlet = known, known
+	for q, problem := range map[numerics.Quantity]numerics.Problem{numerics.Theta: heat, numerics.U: elliptic} {
+		got := field(t, testrun.Sample(t, problem, 60), q)[0]
+		if got.Mean != 0.1 || got.SD != 0 || got.Q025 != 0.1 || got.Q975 != 0.1 || !math.IsNaN(got.Rhat) || !math.IsNaN(got.ESSBulk) {
+			t.Errorf("%s: %+v", q, got)
+		}
 	}
 }
 

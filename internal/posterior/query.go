@@ -90,7 +90,7 @@ func Ask(ctx context.Context, run Run, q numerics.Quantity, queries []Query) ([]
 	}
 	var w stats.Workspace
 	for k := range answers {
-		answers[k].Summary = w.Summarize(answers[k].Draws)
+		answers[k].Summary = settle(answers[k].Draws, w.Summarize)
 	}
 	return answers, nil
 }

@@ -31,7 +31,7 @@ func (s *Summary) Headline() string {
 // worst variables, or all of them.
 func (s *Summary) WriteText(w io.Writer, all bool) error {
 	var b bytes.Buffer
-	paragraph(&b, "", s.Headline())
+	fmt.Fprintln(&b, Printable(s.Headline()))
 	if len(s.Variables) > 0 {
 		b.WriteByte('\n')
 		s.writeFigures(&b)
