@@ -84,6 +84,7 @@ func sample(data string, separator byte, skip int) []record {
 }
 
 func fit(records []record, separator byte) layout {
+	records = fromPlainHeader(records)
 	l := layout{separator: separator, width: usualWidth(records), numbered: true}
 	votes, rows := make([]int, l.width), 0
 	for _, r := range records {
@@ -120,6 +121,33 @@ func fit(records []record, separator byte) layout {
 		l.score *= 1.5
 	}
 	return l
+}
+
+// fromPlainHeader drops the details above a header of known names, however many they are, if each has a word in it.
+func fromPlainHeader(records []record) []record {
+	for i, r := range records {
+		switch {
+		case r.comment:
+		case r.words() == 0:
+			return records
+		case r.numbers() == 0 && knownNames(r.cells) >= 2 && 2*knownNames(r.cells) >= filled(r.cells):
+			if slices.ContainsFunc(records[:i], r.isLike) {
+				return records
+			}
+			return records[i:]
+		}
+	}
+	return records
+}
+
+// isLike reports whether another record has numbers under all of a header's known names, as one of its rows would.
+func (r record) isLike(other record) bool {
+	for i := range r.cells {
+		if knownNames(r.cells[i:i+1]) > 0 && (i >= len(other.kinds) || !other.kinds[i].numeric()) {
+			return false
+		}
+	}
+	return true
 }
 
 // usualWidth is the commonest number of cells among records with a number, or else the greatest among all.

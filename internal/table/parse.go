@@ -127,7 +127,7 @@ func (p *parser) ragged(line, cells int) error {
 }
 
 func (p *parser) finish() (*Table, error) {
-	if p.Rows == 0 || p.needed == 0 && p.firstWord() == nil && !p.Headed {
+	if p.Rows == 0 {
 		return nil, p.Errorf(-1, "the file has no rows of numbers: check that it is the right one, and export it again")
 	}
 	if n := p.layout.announced; n > 0 && n != p.Rows {
@@ -150,15 +150,6 @@ func (p *parser) finish() (*Table, error) {
 	return p.Table, nil
 }
 
-func (p *parser) firstWord() *cellFault {
-	for i := range p.examples {
-		if f := &p.examples[i][word]; f.line > 0 {
-			return f
-		}
-	}
-	return nil
-}
-
 func (p *parser) lastIsTotal() bool {
 	return slices.ContainsFunc(p.last, func(cell string) bool {
 		return slices.Contains([]string{"total", "totals", "grand total", "sum", "average"}, strings.TrimRight(strings.ToLower(cell), ":"))
@@ -166,9 +157,10 @@ func (p *parser) lastIsTotal() bool {
 }
 
 // holdsRowNames reports whether the first column is what R writes there: text, or distinct whole numbers from 1 up.
+// pandas starts at 0, which after a comma would more likely be half of a number.
 func (p *parser) holdsRowNames() bool {
 	values := slices.Sorted(slices.Values(p.Columns[0].values))
-	return len(slices.Compact(values)) == len(values) && (len(values) == 0 || values[0] >= 1 && Whole(values))
+	return len(slices.Compact(values)) == len(values) && (len(values) == 0 || Whole(values) && (values[0] >= 1 || values[0] == 0 && p.layout.separator != ','))
 }
 
 // Whole reports whether all values are whole numbers.

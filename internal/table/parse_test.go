@@ -44,6 +44,8 @@ var saved = map[string]string{
 	"all in quotes":              "\"x\",\"y\",\"z\"\n\"1.5\",\"-2\",\"0.001\"\n\"4\",\"5.25\",\"6\"\n\"7\",\"8\",\"1234.5\"\n",
 	"title":                      "Survey of 12 May,,\n,,\nx,y,z\n1.5,-2,0.001\n4,5.25,6\n7,8,1234.5\n",
 	"details with numbers":       "Points,3,\nYear,2024,\nx,y,z\n1.5,-2,0.001\n4,5.25,6\n7,8,1234.5\n",
+	"more details than rows":     "Year,2024\nDay,12\nSite,7\nRun,2\nGain,0.5\nx,y,z\n1.5,-2,0.001\n4,5.25,6\n7,8,1234.5\n",
+	"pandas with spaces":         " x y z\n0 1.5 -2 0.001\n1 4 5.25 6\n2 7 8 1234.5\n",
 	"title, no header":           "Scan 2 of the north wall\n1.5 -2 0.001\n4 5.25 6\n7 8 1234.5\n",
 	"group names":                "Plan,,Height\nx,y,z\n1.5,-2,0.001\n4,5.25,6\n7,8,1234.5\n",
 	"row of units":               "x,y,z\nm,m,m\n1.5,-2,0.001\n4,5.25,6\n7,8,1234.5\n",
@@ -122,6 +124,8 @@ func TestAmbientDimension(t *testing.T) {
 var refused = map[string]string{
 	"":                                     "the file is empty",
 	"3\n1 2 3\n4 5 6\n":                    "announces 3 rows, but 2 follow",
+	"a,1,2\nname,x,y\nb,3,4\n":             `line 2: "x" in column 2`,
+	"x,y\n1,2\nx,y\n3,4\n":                 `line 3: "x" in column "x"`,
 	"x,y,z\n":                              "no rows of numbers",
 	"x,y\n1,2\n3,abc\n":                    `line 3: "abc" in column "y" is not a number`,
 	"x,y\n1,about 2\n3,4\n5,6\n":           `line 2: "about 2"`,

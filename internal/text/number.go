@@ -12,6 +12,9 @@ import (
 // Number reads a decimal number. Beside the usual forms it takes Fortran's 1.0D-3, the typographic minus sign and
 // full-width digits. NaN and infinities count as numbers; hexadecimal and grouped digits do not.
 func Number(s string) (float64, bool) {
+	if x, ok := plainDecimal(s); ok {
+		return x, true
+	}
 	for i := range len(s) {
 		switch c := s[i]; {
 		case c >= '0' && c <= '9', c == '.', c == '-', c == '+', c == 'e', c == 'E':
