@@ -62,7 +62,7 @@ func (r *run) recall(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	r.closeStore() // readers need not wait for the summary
+	r.closeStore()  // readers need not wait for the summary
 	if r.shared() { // workers may be waiting, as when a batch job is run again
 		if network, err := r.connect(ctx, func(error) {}); err != nil {
 			r.log.Warn("cannot tell waiting workers that the run is finished", "error", err)

@@ -61,7 +61,9 @@ func Is(path string) bool {
 }
 
 // Open opens a store for reading. It returns ErrBusy at once if a coordinator holds it.
-func Open(path string) (*Store, error) { return openWhole(path, &bolt.Options{ReadOnly: true, Timeout: 1}) }
+func Open(path string) (*Store, error) {
+	return openWhole(path, &bolt.Options{ReadOnly: true, Timeout: 1})
+}
 
 // Resume opens the locked store for writing. A damaged store is refused before anything is written to it.
 func (l *Lock) Resume() (*Store, error) {

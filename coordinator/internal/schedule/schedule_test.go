@@ -1,0 +1,257 @@
+package schedule
+
+import (
+	"encoding/binary"
+	"flag"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"pgregory.net/rapid"
+
+	"github.com/graphpcn/graphpcn/internal/store"
+	"github.com/graphpcn/graphpcn/internal/wire"
+	"github.com/graphpcn/graphpcn/numerics/mcmc"
+)
+
+// The chains of these tests store a draw at every third step, so that a segment may hold none.
+const thin = 3
+
+func value(chain, draw int) float64 { return float64(1e6*chain + draw) }
+
+func head(chain, steps int) store.Head {
+	checkpoint := binary.BigEndian.AppendUint32([]byte{byte(chain)}, uint32(steps))
+	return store.Head{Checkpoint: checkpoint, Progress: mcmc.Progress{Steps: int64(steps), Draws: steps / thin}}
+}
+
+type result struct {
+	from    string
+	segment store.Segment
+}
+
+// work does at most limit steps of a task.
+func work(task wire.Task, limit int) result {
+	from := int(binary.BigEndian.Uint32(task.Checkpoint[1:]))
+	to := min(from+limit, task.Until*thin)
+	draws := mcmc.Draws{Dim: 1}
+	for i := from / thin; i < to/thin; i++ {
+		one := []float64{value(task.Chain, i)}
+		draws.Append(mcmc.Draws{Dim: 1, Z: one, Misfit: one, Accept: one, Divergent: one, Failed: one})
+	}
+	return result{store.Digest(task.Checkpoint), store.Segment{Chain: task.Chain, Draws: draws, Head: head(task.Chain, to)}}
+}
+
+func fresh(chains int) (stored []store.Segment) {
+	for chain := range chains {
+		stored = append(stored, store.Segment{Chain: chain, Draws: mcmc.Draws{Dim: 1}, Head: head(chain, 0)})
+	}
+	return stored
+}
+
+// world is all that lies around a scheduler: a network that may do anything to a message, a store and a stop rule.
+type world struct {
+	*rapid.T
+	s        *Scheduler
+	stop     store.Stop
+	capacity int
+	passes   map[int]bool // by rung
+	final    int          // draws at which the run must end
+
+	stored  []store.Segment
+	tasks   []wire.Task
+	results []result
+	commit  []store.Segment
+	check   int
+	done    bool
+}
+
+func (w *world) restart() {
+	stored := slices.Clone(w.stored)
+	for i, c := range stored {
+		stored[i].Draws = c.Draws.Slice(0, c.Draws.Len())
+	}
+	w.s, w.commit, w.check = New(w.stop, stored, w.capacity), nil, 0
+}
+
+func (w *world) poll() {
+	ready := w.s.Ready()
+	if ready.Commit != nil && w.commit != nil || ready.Check != 0 && w.check != 0 || len(ready.Commit) > maxUnsaved*len(w.stored) {
+		w.Fatal("work was handed out while the last was pending, or without bound")
+	}
+	if w.s.Shown() > w.final {
+		w.Fatalf("%d draws are shown of a run that ends at %d", w.s.Shown(), w.final)
+	}
+	for _, task := range ready.Tasks {
+		if have := int(binary.BigEndian.Uint32(task.Checkpoint[1:])) / thin; task.Until <= have || task.Until > min(have+w.capacity, NextRung(w.final)) {
+			w.Fatalf("a task goes from %d to %d in a run that ends at %d", have, task.Until, w.final)
+		}
+	}
+	w.tasks, w.commit = append(w.tasks, ready.Tasks...), append(w.commit, ready.Commit...)
+	w.check, w.done = max(w.check, ready.Check), ready.Done
+}
+
+func (w *world) save() {
+	for _, segment := range w.commit {
+		c := &w.stored[segment.Chain]
+		c.Draws.Append(segment.Draws)
+		if c.Head = segment.Head; c.Head.Progress.Draws != c.Draws.Len() {
+			w.Fatalf("chain %d was committed with a gap or an overlap", segment.Chain)
+		}
+	}
+	if w.commit != nil {
+		w.commit = nil
+		w.s.Committed()
+	}
+}
+
+func (w *world) judge() {
+	if n := w.check; n != 0 {
+		w.check = 0
+		w.s.Checked(w.passes[n])
+	}
+}
+
+func (w *world) deliver(r result) {
+	if _, err := w.s.Deliver(r.from, r.segment); err != nil {
+		w.Fatal(err)
+	}
+}
+
+func (w *world) audit() {
+	for chain, from := range w.s.Outstanding() {
+		w.s.Reissue(chain, from)
+	}
+}
+
+// meddle takes any message from a pool. It may be handled and stay, be handled and go, or be lost.
+func meddle[T any](t *rapid.T, pool *[]T, handle func(T)) {
+	if len(*pool) == 0 {
+		return
+	}
+	i, fate := len(*pool)-1-rapid.IntRange(0, len(*pool)-1).Draw(t, "message"), rapid.IntRange(0, 5).Draw(t, "fate")
+	if fate != 5 {
+		handle((*pool)[i])
+	}
+	if fate != 4 {
+		*pool = slices.Delete(*pool, i, i+1)
+	}
+}
+
+func TestAnyNetworkGivesTheSameRun(t *testing.T) {
+	for name, value := range map[string]string{"rapid.seed": "1", "rapid.checks": "500", "rapid.nofailfile": "true"} {
+		if err := flag.Set(name, value); err != nil {
+			t.Fatal(err)
+		}
+	}
+	rapid.Check(t, func(t *rapid.T) {
+		w := &world{T: t, stored: fresh(rapid.IntRange(1, 4).Draw(t, "chains")), capacity: rapid.IntRange(5, 200).Draw(t, "capacity"), passes: map[int]bool{}}
+		for _, rung := range []int{247, 197, 157, 125, 100} { // a rung may fail after one that passes
+			if w.passes[rung] = rung == 247 || rapid.Bool().Draw(t, "passes"); w.passes[rung] {
+				w.final = rung
+			}
+		}
+		state := store.Converged
+		if rapid.Bool().Draw(t, "fixed") {
+			w.final, state = rapid.IntRange(1, 200).Draw(t, "draws"), store.NotConverged
+			w.stop.Draws = w.final
+		}
+		w.restart()
+		for w.poll(); !w.done; w.poll() {
+			// Now and then all goes well, and the run must then move on.
+			before := w.s.Progress()
+			switch event := rapid.IntRange(0, 12).Draw(t, "event"); event {
+			case 1, 2, 3:
+				meddle(t, &w.tasks, func(task wire.Task) {
+					w.results = append(w.results, work(task, rapid.IntRange(1, 400).Draw(t, "steps")))
+				})
+			case 4, 5, 6:
+				meddle(t, &w.results, w.deliver)
+			case 7:
+				w.save()
+			case 8:
+				w.judge()
+			case 9:
+				w.audit()
+			case 10:
+				w.restart() // with a commit lost, and all messages still on their way
+			case 11:
+				w.save()
+				w.restart()
+			default:
+				idle := w.check == 0 && w.commit == nil
+				w.audit()
+				w.poll()
+				for _, task := range w.tasks {
+					w.deliver(work(task, 100))
+				}
+				w.save()
+				if w.judge(); idle && slices.Equal(before, w.s.Progress()) {
+					t.Fatal("the run is stuck")
+				}
+			}
+		}
+		if w.s.Outcome().State != state || w.s.Shown() != w.final {
+			t.Fatalf("the run is %s at %d draws, not %s at %d", w.s.Outcome().State, w.s.Shown(), state, w.final)
+		}
+		for chain, shown := range w.s.Draws(w.final) {
+			for i := range w.final {
+				if stored := w.stored[chain].Draws; stored.Len() < w.final || stored.Z[i] != value(chain, i) || shown.Z[i] != stored.Z[i] {
+					t.Fatalf("draw %d of chain %d is wrong or not stored", i, chain)
+				}
+			}
+		}
+	})
+}
+
+func TestLadderIsFixed(t *testing.T) {
+	var rungs []int
+	for n := 0; n < 1000; n = NextRung(n) {
+		rungs = append(rungs, NextRung(n))
+	}
+	if want := []int{100, 125, 157, 197, 247, 309, 387, 484, 605, 757, 947, 1184}; !slices.Equal(rungs, want) {
+		t.Fatalf("got %v", rungs)
+	}
+}
+
+func TestSlowStoreHoldsTheChainsBack(t *testing.T) {
+	s, segments := New(store.Stop{Draws: 1000}, fresh(1), 10), 0
+	for ready := s.Ready(); len(ready.Tasks) > 0; ready = s.Ready() {
+		r := work(ready.Tasks[0], 1000)
+		if ok, _ := s.Deliver(r.from, r.segment); ok {
+			segments++
+		}
+	}
+	if s.Committed(); segments != maxUnsaved || len(s.Ready().Tasks) != 1 {
+		t.Fatalf("%d segments were taken without a commit, or none follows one", segments)
+	}
+}
+
+func TestFailureEndsTheRunOnlyWhenEveryWorkerHasTried(t *testing.T) {
+	s, present := New(store.Stop{}, fresh(1), 10), []string{"bad", "worse"}
+	for i, worker := range []string{"bad", "bad", "bad", "bad", "worse"} {
+		ready := s.Ready()
+		if ready.Done || len(ready.Tasks) != 1 {
+			t.Fatalf("attempt %d: got %+v", i, ready)
+		}
+		s.Fail(wire.Result{Worker: worker, From: store.Digest(ready.Tasks[0].Checkpoint), Error: "singular"}, present)
+	}
+	if o := s.Outcome(); !s.Ready().Done || o.State != store.Failed || !strings.Contains(o.Err.Error(), "worse says: singular") {
+		t.Fatalf("got %+v", o)
+	}
+}
+
+func TestRungsInHandAreTestedBeforeTimeRunsOut(t *testing.T) {
+	stored := []store.Segment{work(wire.Task{Checkpoint: head(0, 0).Checkpoint, Until: 140}, 1000).segment}
+	s := New(store.Stop{MaxTime: time.Second}, stored, 10)
+	s.Tick(time.Second)
+	for _, rung := range []int{100, 125} {
+		if ready := s.Ready(); ready.Check != rung || ready.Tasks != nil || ready.Done {
+			t.Fatalf("got %+v before rung %d", ready, rung)
+		}
+		s.Checked(false)
+	}
+	if !s.Ready().Done || s.Outcome().State != store.OutOfTime || s.Shown() != 140 {
+		t.Fatalf("the run is %s at %d draws", s.Outcome().State, s.Shown())
+	}
+}

@@ -1,0 +1,46 @@
+package cluster
+
+import (
+	"math"
+	"os"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/graphpcn/graphpcn/coordinator"
+	"github.com/graphpcn/graphpcn/internal/store"
+	"github.com/graphpcn/graphpcn/numerics"
+)
+
+// The store in the test data was written by the first release. It is never made again: if this test fails, the
+// change has broken every store that users keep.
+func TestFormatOneOpensWholeAndResumes(t *testing.T) {
+	t.Parallel()
+	s := site{t, t.TempDir()}
+	check(t, os.CopyFS(s.dir, os.DirFS("../../shared/testdata/format1")))
+	s.command("diagnostics verify posterior.db").Expect(0, "sound", "format 1")
+	before := s.open("posterior.db")
+	if info := before.Info; info.Text != s.read("problem.toml") || info.Seed != 1 || info.Draws != 120 || info.State != store.NotConverged {
+		t.Fatalf("got %+v", info)
+	}
+
+	// The stored model must still give the stored misfits, or old and new draws would be of different posteriors.
+	model := must(before.Model())(t)
+	readings, chain := model.Readings(), before.Chains[1]
+	u, misfit := make([]float64, len(readings.Values)), 0.0
+	check(t, model.Evaluate(numerics.U, readings.Places, chain.At(119), u))
+	for i, value := range []float64{5.6, 8.3, 6.4} {
+		misfit += math.Pow((u[i]-value)/0.5, 2) / 2
+	}
+	if math.Abs(misfit-chain.Misfit[119]) > 1e-4 {
+		t.Fatalf("the last draw's misfit is stored as %v, and is now %v", chain.Misfit[119], misfit)
+	}
+
+	s.write("problem.toml", strings.Replace(s.read("problem.toml"), "draws = 120", "target_ess = 400", 1))
+	s.start(2, coordinator.Options{}).expect(0, "resuming")
+	for i, chain := range s.open("posterior.db").Chains {
+		if chain.Len() <= 120 || !reflect.DeepEqual(chain.Slice(0, 120), before.Chains[i]) {
+			t.Fatalf("chain %d was not continued", i+1)
+		}
+	}
+}
