@@ -53,17 +53,23 @@ func (a *CSR) Sub(rows, cols []int32) *CSR {
 	for _, i := range rows {
 		size += int(a.Ptr[i+1] - a.Ptr[i])
 	}
-	b := NewBuilder(len(cols), size)
+	b := &CSR{len(rows), len(cols), make(pack.Ints, 1, len(rows)+1), make(pack.Ints, 0, size), make(pack.Floats, 0, size)}
+	var keys []int64 // new column<<32 | place in the old row
 	for _, i := range rows {
 		from, vals := a.Row(int(i))
+		keys = keys[:0]
 		for k, j := range from {
 			if position[j] >= 0 {
-				b.Add(position[j], vals[k])
+				keys = append(keys, int64(position[j])<<32|int64(k))
 			}
 		}
-		b.EndRow()
+		slices.Sort(keys)
+		for _, key := range keys {
+			b.Col, b.Val = append(b.Col, int32(key>>32)), append(b.Val, vals[int32(key)])
+		}
+		b.Ptr = append(b.Ptr, int32(len(b.Col)))
 	}
-	return b.CSR()
+	return b
 }
 
 // Permute returns a with rows and columns reordered: order[new] = old.

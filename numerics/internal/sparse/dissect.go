@@ -35,7 +35,7 @@ func dissect(g graph) []int32 {
 // split writes to order the names of g's vertices: each component that the cut leaves, and then the cut.
 func (d *dissection) split(g graph, names, cut, order []int32) {
 	n := g.len()
-	distance, local, queue := unset(n), unset(n), make([]int32, 0, n)
+	distance, local, queue := unset(n), unset(n), g.newQueue()
 	for i, v := range cut {
 		distance[v], order[n-len(cut)+i] = 0, names[v]
 	}

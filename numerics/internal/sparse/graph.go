@@ -9,26 +9,30 @@ func (g graph) len() int                   { return len(g.ptr) - 1 }
 func (g graph) neighbours(v int32) []int32 { return g.adj[g.ptr[v]:g.ptr[v+1]] }
 
 // search appends to queue the vertices that start reaches, breadth first, and gives each its distance from start.
-// It enters only vertices whose distance is negative.
+// It enters only vertices whose distance is -1. The queue needs room for one vertex more than it gets: writing
+// every neighbour there, and keeping only the new ones, avoids an unpredictable branch.
 func (g graph) search(start int32, distance, queue []int32) []int32 {
-	head := len(queue)
-	distance[start], queue = 0, append(queue, start)
-	for ; head < len(queue); head++ {
+	head, tail := len(queue), len(queue)+1
+	queue = queue[:cap(queue)]
+	distance[start], queue[head] = 0, start
+	for ; head < tail; head++ {
 		v := queue[head]
-		d := distance[v] + 1
+		d := uint32(distance[v] + 1)
 		for _, u := range g.neighbours(v) {
-			if distance[u] < 0 {
-				distance[u], queue = d, append(queue, u)
-			}
+			old := uint32(distance[u])
+			queue[tail], distance[u] = u, int32(min(old, d))
+			tail += int(old >> 31)
 		}
 	}
-	return queue
+	return queue[:tail]
 }
+
+func (g graph) newQueue() []int32 { return make([]int32, 0, g.len()+1) }
 
 // sweep searches a connected graph from start.
 func (g graph) sweep(start int32) (distance, queue []int32) {
 	distance = unset(g.len())
-	return distance, g.search(start, distance, make([]int32, 0, g.len()))
+	return distance, g.search(start, distance, g.newQueue())
 }
 
 // induced returns the graph on the given vertices, numbered in that order and without loops. local gives the new
@@ -40,12 +44,13 @@ func (g graph) induced(vertices, local []int32) graph {
 	}
 	ptr, adj, end := make([]int32, len(vertices)+1), make([]int32, size), 0
 	for i, v := range vertices {
+		local[v] = -1
 		for _, u := range g.neighbours(v) {
-			if adj[end] = local[u]; adj[end] >= 0 && u != v {
-				end++
-			}
+			k := local[u]
+			adj[end] = k
+			end += int(^uint32(k) >> 31)
 		}
-		ptr[i+1] = int32(end)
+		ptr[i+1], local[v] = int32(end), int32(i)
 	}
 	return graph{ptr, adj[:end]}
 }

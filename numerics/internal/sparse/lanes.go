@@ -76,3 +76,8 @@ func (f *Factor) shrink(coefs []quad, inverse []float64) laneFactor {
 	}
 	return l
 }
+
+// Coefficients counts those that one Solve reads, padding included. Each costs one vector multiply-add.
+func (l *Lanes) Coefficients() int {
+	return tile * (len(l.lower.coefs) + len(l.upper.coefs) - tile*len(l.lower.panels))
+}

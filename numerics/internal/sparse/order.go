@@ -31,7 +31,7 @@ func Order(a *CSR) []int32 {
 
 // components lists the vertices one component after another, each breadth first.
 func (g graph) components() []int32 {
-	distance, queue := unset(g.len()), make([]int32, 0, g.len())
+	distance, queue := unset(g.len()), g.newQueue()
 	for v := range int32(g.len()) {
 		if distance[v] < 0 {
 			queue = g.search(v, distance, queue)
