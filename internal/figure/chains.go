@@ -26,7 +26,7 @@ func (p Trace) draw(c canvas) {
 	a := ch.paint(c)
 	x := count(n)
 	for i, chain := range p.Chains[:min(len(p.Chains), maxChains)] {
-		a.line(solid(faded(chainColor(i), 0.75), 0.4), x, chain)
+		a.line(solid(faded(chainColor(i), 0.8), 0.5), x, chain)
 		if n <= 30 {
 			a.scatter(marker{fill: chainColor(i), radius: 1.2}, a.points(x, chain))
 		}

@@ -46,7 +46,7 @@ func heading(c canvas, title string, keys []key) canvas {
 	if title == "" && len(keys) == 0 {
 		return c
 	}
-	const sample, space = vg.Length(11), vg.Length(8)
+	const sample, space = vg.Length(11), vg.Length(10)
 	large, small := lettering(titleSize, ink, draw.XLeft, draw.YCenter), lettering(tickSize, ink, draw.XLeft, draw.YCenter)
 	y := c.Max.Y - 4
 	c.FillText(large, vg.Point{X: c.Min.X, Y: y}, title)

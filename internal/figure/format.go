@@ -63,8 +63,9 @@ func (p pngPage) WriteTo(w io.Writer) (int64, error) {
 	return bytes.NewReader(slices.Insert(file.Bytes(), afterHeader, chunk...)).WriteTo(w)
 }
 
-// svgPage mends vgsvg's output. That names a font with no substitutes, calls a PNG a JPEG, lets sharp corners of a
-// line grow spikes, and uses style attributes, which a page's Content-Security-Policy may forbid.
+// svgPage mends vgsvg's output. That names a font with no substitutes, calls a PNG a JPEG, does not stretch an image
+// to its frame, lets sharp corners of a line grow spikes, and uses style attributes, which a page's
+// Content-Security-Policy may forbid.
 type svgPage struct{ *vgsvg.Canvas }
 
 var (
@@ -80,5 +81,6 @@ func (p svgPage) WriteTo(w io.Writer) (int64, error) {
 	}
 	text := svgStyle.ReplaceAllStringFunc(file.String(), svgDeclaration.Replace)
 	text = strings.Replace(text, "<svg ", `<svg stroke-linejoin="round" `, 1)
-	return strings.NewReader(strings.ReplaceAll(text, `"data:image/jpg;`, `"data:image/png;`)).WriteTo(w)
+	text = strings.ReplaceAll(text, `xlink:href="data:image/jpg;`, `preserveAspectRatio="none" xlink:href="data:image/png;`)
+	return strings.NewReader(text).WriteTo(w)
 }

@@ -47,7 +47,11 @@ func (m Map) seen() (points []r3.Vec, low, size r3.Vec) {
 
 func (m Map) height(width vg.Length) vg.Length {
 	_, _, size := m.seen()
-	return headingHeight + max(80, (width-m.scale().barWidth())*vg.Length(min(size.Y/size.X, 1.15)))
+	height := (width - m.scale().barWidth()) * vg.Length(min(size.Y/size.X, 1.15))
+	if m.Scene.Dimension == 1 { // a larger curve shows no more
+		height = min(height, 150)
+	}
+	return headingHeight + max(height, 80)
 }
 
 func (m Map) draw(c canvas) {

@@ -10,7 +10,6 @@ import (
 
 	"github.com/graphpcn/graphpcn/internal/figure/scene"
 	"github.com/graphpcn/graphpcn/internal/posterior"
-	"github.com/graphpcn/graphpcn/internal/stats"
 	"github.com/graphpcn/graphpcn/internal/store"
 	"github.com/graphpcn/graphpcn/numerics"
 )
@@ -27,7 +26,8 @@ type Data struct {
 	Fit     *Fit
 	Notes   []string // what the fields and the fit leave out
 
-	Worst  []Variable // the worst first
+	Worst  []posterior.Variable // the worst first
+	Traces []Trace              // of the worst that are not alike
 	Modes  Modes
 	Chains []Chain
 }
@@ -87,10 +87,9 @@ func (f Fit) Residuals() []float64 {
 	return residuals
 }
 
-// Variable is one of those that the stop rule watches, with its draws.
-type Variable struct {
-	Name string
-	stats.Summary
+// Trace is a variable with its draws.
+type Trace struct {
+	posterior.Variable
 	Chains [][]float64
 }
 

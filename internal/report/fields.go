@@ -14,7 +14,8 @@ import (
 // Bounds on the work for one field, which keep a report to seconds however large the run. They count operations
 // and not time, so that a store always gives the same page.
 const (
-	maxValues = 300_000_000 // draws x vertices
+	maxDraws  = 10_000
+	maxValues = 200_000_000 // draws x vertices
 	maxSolved = 25_000_000  // draws x nodes, where each draw costs a solve
 	maxSolves = 2000
 	bandDraws = 200 // fewer say too little about a 2.5% quantile
@@ -26,7 +27,7 @@ func affordable(q numerics.Quantity, info numerics.Info, places int) int {
 	if q == numerics.U && info.Kind == "elliptic" {
 		return max(min(maxSolved/info.Nodes, maxSolves), fitDraws)
 	}
-	return maxValues / places
+	return min(maxValues/places, maxDraws)
 }
 
 // evaluate fills in the fields and the fit. The fit and the field u share their solves.

@@ -46,7 +46,7 @@ func (d *Data) Figure(p Picture, q numerics.Quantity, style Style) (figure.Figur
 	switch {
 	case p == PictureFit && d.Fit != nil:
 		return d.fitFigure(), nil
-	case p == PictureTrace && d.Worst != nil:
+	case p == PictureTrace && d.Traces != nil:
 		return d.traceFigure(), nil
 	case p == PictureModes && d.Modes.SD != nil:
 		return figure.Figure{Panels: []figure.Panel{figure.Modes{SD: d.Modes.SD, Interior: d.Modes.Interior}}}, nil
@@ -142,12 +142,9 @@ func (d *Data) fitFigure() figure.Figure {
 	}}
 }
 
-// traced is the number of variables whose draws are drawn.
-const traced = 4
-
 func (d *Data) traceFigure() figure.Figure {
 	f := figure.Figure{Columns: 2}
-	for _, v := range d.Worst[:min(len(d.Worst), traced)] {
+	for _, v := range d.Traces {
 		title := v.Name + ":  R-hat " + fixed(3, v.Rhat) + ",  bulk ESS " + fixed(0, v.ESSBulk)
 		f.Panels = append(f.Panels, figure.Trace{Title: title, Chains: v.Chains}, figure.Ranks{Title: "Ranks, by chain", Chains: v.Chains})
 	}

@@ -32,8 +32,8 @@ func (o *Options) Include(p Picture, q numerics.Quantity) {
 	o.Fit = o.Fit || p == PictureFit || p.OfField() && q == numerics.U
 }
 
-// listed is the number of variables in the table of the worst.
-const listed = 10
+// The numbers of variables in the table of the worst, and in the trace plots.
+const listed, traced = 10, 4
 
 // Gather works out what a report shows. For a run without draws, run may be the zero value.
 func Gather(ctx context.Context, info store.Info, run posterior.Run, o Options) (*Data, error) {
@@ -72,6 +72,26 @@ func Gather(ctx context.Context, info store.Info, run posterior.Run, o Options) 
 	return d, nil
 }
 
+// traces returns the draws of the first variables that do not repeat an earlier one, as θ at two close points would.
+func traces(run posterior.Run, variables []posterior.Variable) (kept []Trace, err error) {
+	for _, v := range variables {
+		chains, err := posterior.Trace(run, v.Name)
+		if err != nil {
+			return nil, err
+		}
+		alike := func(t Trace) bool {
+			return math.Abs(stat.Correlation(slices.Concat(t.Chains...), slices.Concat(chains...), nil)) > 0.9
+		}
+		if !slices.ContainsFunc(kept, alike) {
+			kept = append(kept, Trace{v, chains})
+		}
+		if len(kept) == traced {
+			break
+		}
+	}
+	return kept, nil
+}
+
 // judge fills in all that needs no field.
 func (d *Data) judge(run posterior.Run) error {
 	s, err := posterior.Summarize(run)
@@ -82,12 +102,9 @@ func (d *Data) judge(run posterior.Run) error {
 		Headline: s.Headline(), Converged: s.Verdict.Converged, Draws: s.Draws, MaxRhat: s.Verdict.MaxRhat,
 		ESSBulk: s.Verdict.MinESSBulk, ESSTail: s.Verdict.MinESSTail, MisfitPerDatum: s.MisfitPerDatum, Findings: s.Findings,
 	}
-	for _, v := range s.Worst(listed) {
-		chains, err := posterior.Trace(run, v.Name)
-		if err != nil {
-			return err
-		}
-		d.Worst = append(d.Worst, Variable{v.Name, v.Summary, chains})
+	d.Worst = s.Worst(listed)
+	if d.Traces, err = traces(run, s.Worst(100)); err != nil {
+		return err
 	}
 	info := run.Model.Info()
 	d.Modes.Interior = info.Modes

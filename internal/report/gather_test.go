@@ -103,6 +103,9 @@ func TestGatheredFieldsBelongToTheirVertices(t *testing.T) {
 	if mean := (d.Chains[0].MisfitPerDatum + d.Chains[1].MisfitPerDatum) / 2; math.Abs(mean-d.Verdict.MisfitPerDatum) > 1e-9 {
 		t.Errorf("the chains' misfit is %g, and the verdict's %g", mean, d.Verdict.MisfitPerDatum)
 	}
+	if len(d.Traces) != 4 || d.Traces[0].Name != d.Worst[0].Name || math.Abs(stat.Mean(slices.Concat(d.Traces[0].Chains...), nil)-d.Worst[0].Mean) > 1e-9 {
+		t.Errorf("%d traces, the first of %s; the worst variable is %s", len(d.Traces), d.Traces[0].Name, d.Worst[0].Name)
+	}
 	for _, name := range report.PictureNames() {
 		f, err := d.Figure(report.Picture(name), numerics.Kappa, report.Style{})
 		if err != nil || len(f.Panels) == 0 || f.Write(io.Discard, figure.PDF) != nil {

@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"html/template"
 	"io"
-	"math"
+	"path"
 	"strings"
 
 	"github.com/graphpcn/graphpcn/internal/figure"
@@ -23,6 +23,7 @@ var assets embed.FS
 // page is what the template reads.
 type page struct {
 	*Data
+	Title   string
 	Policy  string
 	Style   template.CSS
 	Script  template.JS
@@ -56,7 +57,7 @@ func (d *Data) WriteHTML(w io.Writer) error {
 	}
 	p := page{
 		Data: d, Style: template.CSS(style), Script: template.JS(script), Answers: d.answers(), State: state(d.Info),
-		TooFewModes: d.Verdict.of(posterior.TooFewModes),
+		Title: title(d.Info), TooFewModes: d.Verdict.of(posterior.TooFewModes),
 		Policy: fmt.Sprintf("default-src 'none'; img-src data:; style-src %s; script-src %s; base-uri 'none'; form-action 'none'",
 			digest(style), digest(script)),
 	}
@@ -66,7 +67,7 @@ func (d *Data) WriteHTML(w io.Writer) error {
 		}
 	}
 	layout, err := template.New("page.html").Funcs(template.FuncMap{
-		"grouped": grouped, "fixed": fixed, "significant": significant, "percent": percent, "duration": duration,
+		"grouped": grouped, "fixed": fixed, "beside": beside, "significant": significant, "percent": percent, "duration": duration,
 		"shorten": func(limit int, text string) string { return shorten(text, limit) },
 		"symbol":  symbol, "image": d.image, "accuracy": accuracy, "next": func(i int) int { return i + 1 },
 	}).ParseFS(assets, "assets/page.html")
@@ -116,7 +117,8 @@ func (d *Data) answers() []answer {
 	v, stop := d.Verdict, d.Info.Stop
 	chains := answer{"Have the chains converged?", "No", bad, fmt.Sprintf(
 		"The largest R-hat is %s, and may be at most %g. The smallest effective sample sizes are %s (bulk) and %s (tail), and must reach %g.",
-		fixed(3, v.MaxRhat), stop.MaxRhat, fixed(0, math.Floor(v.ESSBulk)), fixed(0, math.Floor(v.ESSTail)), stop.TargetESS)}
+		beside(stop.MaxRhat, 3, v.MaxRhat), stop.MaxRhat,
+		beside(stop.TargetESS, 0, v.ESSBulk), beside(stop.TargetESS, 0, v.ESSTail), stop.TargetESS)}
 	fit := answer{"Does the model explain the data?", "Yes", good, fmt.Sprintf(
 		"The misfit per datum is %s. Near 1, the residuals are as large as the stated noise.", fixed(2, v.MisfitPerDatum))}
 	switch {
@@ -138,6 +140,17 @@ func (d *Data) answers() []answer {
 		fit.Reply, fit.Tone = "More closely than the noise allows", doubt
 	}
 	return []answer{chains, fit}
+}
+
+// title is the problem file's name with its folder's, since most are called problem.toml. The run may have been made
+// on another system.
+func title(info store.Info) string {
+	for _, input := range info.Inputs {
+		if folder, name := path.Split(strings.ReplaceAll(input, `\`, "/")); name == info.Problem {
+			return path.Join(path.Base(folder), name)
+		}
+	}
+	return info.Problem
 }
 
 func state(info store.Info) string {

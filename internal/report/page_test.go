@@ -113,8 +113,8 @@ func TestThePageStaysUnder10MB(t *testing.T) {
 		}
 	}
 	d.Fields[2].Truth = nil // no truth is ever known for u
-	for i := range d.Worst {
-		d.Worst[i].Chains = slices.Repeat([][]float64{d.Fields[0].Mean[:1000]}, 64)
+	for i := range d.Traces {
+		d.Traces[i].Chains = slices.Repeat([][]float64{d.Fields[0].Mean[:1000]}, 64)
 	}
 	d.Info.Text = strings.Repeat("<&>\n", 1<<20)
 	text := page(t, d)
@@ -122,6 +122,22 @@ func TestThePageStaysUnder10MB(t *testing.T) {
 		t.Errorf("%d points take %d bytes", len(d.Scene.Points), len(text))
 	}
 	t.Logf("%d bytes", len(text))
+}
+
+func TestTheTitleTellsProblemFilesApart(t *testing.T) {
+	d := reporttest.Data(reporttest.Torus(8), 5)
+	d.Info.Inputs = []string{"/data/scans/bust.obj", `C:\runs\bust\problem.toml`}
+	if !strings.Contains(page(t, d), `<h1><bdi>bust/problem.toml<`) {
+		t.Error("the title lacks the problem's folder")
+	}
+}
+
+func TestAFigureJustPastItsBoundIsNotRoundedOntoIt(t *testing.T) {
+	d := reporttest.Data(reporttest.Torus(8), 5)
+	d.Verdict.MaxRhat, d.Verdict.ESSBulk = 1.01004, 399.7
+	if text := page(t, d); !strings.Contains(text, "R-hat is 1.01004,") || !strings.Contains(text, "399.7 (bulk) and 880 (tail)") {
+		t.Error("the page shows a failing figure as equal to its bound")
+	}
 }
 
 func TestThinningIsTold(t *testing.T) {

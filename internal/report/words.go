@@ -25,6 +25,14 @@ func fixed(decimals int, x float64) string {
 	return english.Sprintf("%.*f", decimals, x)
 }
 
+// beside is fixed, with more decimals if it takes them to tell x from a bound.
+func beside(bound float64, decimals int, x float64) string {
+	for decimals < 8 && x != bound && fixed(decimals, x) == fixed(decimals, bound) {
+		decimals++
+	}
+	return fixed(decimals, x)
+}
+
 // significant writes a number with four digits.
 func significant(x float64) string {
 	if math.IsNaN(x) {

@@ -81,12 +81,13 @@ func Data(in scene.Input, readings int) *report.Data {
 	for range 4 {
 		d.Chains = append(d.Chains, report.Chain{MisfitPerDatum: 1.02})
 		d.Info.Progress = append(d.Info.Progress, mcmc.Progress{Steps: 1500, Warmup: 600, Evaluations: 1501, Accept: 0.8, Step: 1, Thin: 3})
-		v := report.Variable{Name: "z." + strconv.Itoa(len(d.Chains)), Chains: make([][]float64, 4)}
+		v := report.Trace{Chains: make([][]float64, 4)}
+		v.Name = "z." + strconv.Itoa(len(d.Chains))
 		for i := range 4 * d.Verdict.Draws {
 			v.Chains[i%4] = append(v.Chains[i%4], random.NormFloat64())
 		}
 		v.Summary = new(stats.Workspace).Summarize(v.Chains)
-		d.Worst = append(d.Worst, v)
+		d.Worst, d.Traces = append(d.Worst, v.Variable), append(d.Traces, v)
 	}
 	return d
 }
@@ -97,5 +98,5 @@ func Poison(d *report.Data) {
 	d.Info.State, d.Info.Detail = store.Failed, Hostile
 	d.Verdict.Headline, d.Verdict.Findings = Hostile, []posterior.Finding{{Text: Hostile, Remedy: Hostile}}
 	d.Settings, d.Notes = []report.Setting{{Name: Hostile, Value: Hostile}}, []string{Hostile}
-	d.Worst[0].Name = Hostile
+	d.Worst[0].Name, d.Traces[0].Name = Hostile, Hostile
 }
