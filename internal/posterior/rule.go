@@ -64,7 +64,7 @@ func (r *Rule) apply(chains []mcmc.Draws, n int, hurry bool, table []Variable) V
 		}
 		return nil
 	}
-	groups := slices.SortedStableFunc(slices.Values(r.groups), func(a, b group) int {
+	groups := slices.SortedStableFunc(slices.Values(r.groups(len(chains)*n)), func(a, b group) int {
 		return cmp.Compare(slices.Max(r.shortfalls[b.from:b.to]), slices.Max(r.shortfalls[a.from:a.to]))
 	})
 	var err error
@@ -72,7 +72,9 @@ func (r *Rule) apply(chains []mcmc.Draws, n int, hurry bool, table []Variable) V
 		err, groups = look(new(scratch), groups[0]), groups[1:]
 	}
 	if err == nil {
-		err = each(context.Background(), len(groups), func(s *scratch, i int) error { return look(s, groups[i]) })
+		err = eachOn(context.Background(), r.cores(len(chains)*n), len(groups), func(s *scratch, i int) error {
+			return look(s, groups[i])
+		})
 	}
 	if err != nil && !errors.Is(err, errFailed) {
 		return undecided("theta could not be evaluated: " + err.Error())

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -176,6 +177,19 @@ func TestCheckStartsWithWhatFailedLast(t *testing.T) {
 	model.calls.Store(0)
 	if got := rule.Check(chains, 1000); got.Worst != "theta.51" || got.Complete || model.calls.Load() != 4 {
 		t.Errorf("%+v after %d calls, want theta.51 after one for each chain", got, model.calls.Load())
+	}
+}
+
+func TestALongRunIsJudgedInLessMemoryThanItsCoefficientsTake(t *testing.T) {
+	const n = 70_000
+	model := &differences{dim: 24, points: 32, unit: 1}
+	chains := independent(6, 4, n, model.dim)
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	verdict := NewRule(model, 400, 1.01).Assess(chains, n)
+	runtime.ReadMemStats(&after)
+	if used, stored := after.TotalAlloc-before.TotalAlloc, uint64(8*4*n*model.dim); used > stored || !verdict.Converged {
+		t.Errorf("%d bytes for %d of coefficients: %+v", used, stored, verdict)
 	}
 }
 

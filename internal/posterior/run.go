@@ -80,9 +80,14 @@ func (s *scratch) variable(v int) [][]float64 {
 
 // each runs jobs 0 to n-1 on all cores, starting them in order, until one fails.
 func each(ctx context.Context, n int, job func(s *scratch, i int) error) error {
+	return eachOn(ctx, n, n, job)
+}
+
+// eachOn is each with a limit on the cores.
+func eachOn(ctx context.Context, cores, n int, job func(s *scratch, i int) error) error {
 	var next atomic.Int64
 	group, ctx := errgroup.WithContext(ctx)
-	for range min(n, runtime.GOMAXPROCS(0)) {
+	for range min(cores, n, runtime.GOMAXPROCS(0)) {
 		group.Go(func() error {
 			var s scratch
 			for i := int(next.Add(1) - 1); i < n; i = int(next.Add(1) - 1) {

@@ -23,18 +23,10 @@ func Name(vector string, i int) string { return vector + "." + strconv.Itoa(i+1)
 // watchList holds the variables by which a run is judged: lp__, the misfit,
 // every coefficient, and theta at well-spread points.
 type watchList struct {
+	model  Model
+	dim    int
+	places []numerics.Place
 	names  []string
-	groups []group
-}
-
-// group is a range of variables whose draws are cheaper to get together. Groups
-// never change, so neither does the rounding of a variable's draws.
-type group struct {
-	from, to int
-	derived  bool // functions of the coefficients, which may well be constant
-
-	// fill writes the variables' draws in one chain to out: variables x draws.
-	fill func(chain mcmc.Draws, out []float64) error
 }
 
 // The positions of variables in a watchList.
@@ -43,55 +35,67 @@ const (
 	coefficientsAt = 2
 )
 
-const (
-	coefficientsPerGroup = 8 // a cache line
-	pointsPerGroup       = 32
-)
-
 func newWatchList(model Model) watchList {
-	list := watchList{names: []string{"lp__", "misfit"}}
-	list.close(true, func(chain mcmc.Draws, out []float64) error {
+	rows := slices.Sorted(slices.Values(model.Watched()))
+	l := watchList{model, model.Info().Coefficients, Places(rows), []string{"lp__", "misfit"}}
+	for k := range l.dim {
+		l.names = append(l.names, Name("z", k))
+	}
+	for _, row := range rows {
+		l.names = append(l.names, Name("theta", row))
+	}
+	return l
+}
+
+// group is a range of variables whose draws are cheaper to get together.
+type group struct {
+	from, to int
+	derived  bool // functions of the coefficients, which may well be constant
+
+	// fill writes the variables' draws in one chain to out: variables x draws.
+	fill func(chain mcmc.Draws, out []float64) error
+}
+
+// groupSize is the most variables in a group, given the draws of all chains together.
+func groupSize(draws int) int { return min(max(blockValues/draws&^3, 4), 32) }
+
+// groups divides the variables. It depends on the number of draws alone, and
+// so does the rounding of a variable's values.
+func (l watchList) groups(draws int) []group {
+	groups := []group{{0, coefficientsAt, true, func(chain mcmc.Draws, out []float64) error {
 		for i := range chain.Len() {
 			out[i] = chain.LogDensity(i)
 		}
 		copy(out[chain.Len():], chain.Misfit)
 		return nil
-	})
-	dim := model.Info().Coefficients
-	for from := 0; from < dim; from += coefficientsPerGroup {
-		to := min(from+coefficientsPerGroup, dim)
-		for k := from; k < to; k++ {
-			list.names = append(list.names, Name("z", k))
-		}
-		list.close(false, func(chain mcmc.Draws, out []float64) error {
+	}}}
+	size := min(groupSize(draws), 8) // a cache line
+	for from := 0; from < l.dim; from += size {
+		to := min(from+size, l.dim)
+		groups = append(groups, group{coefficientsAt + from, coefficientsAt + to, false, func(chain mcmc.Draws, out []float64) error {
 			n := chain.Len()
 			for i := range n {
-				for k, z := range chain.Z[i*dim+from : i*dim+to] {
+				for k, z := range chain.At(i)[from:to] {
 					out[k*n+i] = z
 				}
 			}
 			return nil
-		})
+		}})
 	}
-	for rows := range slices.Chunk(slices.Sorted(slices.Values(model.Watched())), pointsPerGroup) {
-		places := Places(rows)
-		for _, row := range rows {
-			list.names = append(list.names, Name("theta", row))
-		}
-		list.close(true, func(chain mcmc.Draws, out []float64) error {
-			return model.Evaluate(numerics.Theta, places, chain.Z, out)
-		})
+	for places := range slices.Chunk(l.places, groupSize(draws)) {
+		from := groups[len(groups)-1].to
+		groups = append(groups, group{from, from + len(places), true, func(chain mcmc.Draws, out []float64) error {
+			return l.model.Evaluate(numerics.Theta, places, chain.Z, out)
+		}})
 	}
-	return list
+	return groups
 }
 
-// close makes a group of the names added since the last one.
-func (l *watchList) close(derived bool, fill func(mcmc.Draws, []float64) error) {
-	from := 0
-	if len(l.groups) > 0 {
-		from = l.groups[len(l.groups)-1].to
-	}
-	l.groups = append(l.groups, group{from, len(l.names), derived, fill})
+// cores is how many groups can be looked at side by side within 64 MiB, or
+// within half the size of the coefficients if that is more.
+func (l watchList) cores(draws int) int {
+	const workspace = 12 // values per draw that a stats.Workspace holds
+	return max(max(1<<23/draws, l.dim/2)/(groupSize(draws)+workspace), 1)
 }
 
 // load puts the group's first n draws of every chain into s.
@@ -127,7 +131,7 @@ func Trace(run Run, name string) ([][]float64, error) {
 	}
 	list := newWatchList(run.Model)
 	v := slices.Index(list.names, name)
-	for _, g := range list.groups {
+	for _, g := range list.groups(len(run.Chains) * run.Draws()) {
 		if g.from <= v && v < g.to {
 			var s scratch
 			if err := g.load(&s, run.Chains, run.Draws()); err != nil {
