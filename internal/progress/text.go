@@ -111,7 +111,7 @@ func (v View) Log(log hclog.Logger) {
 	}
 	// JSON has no NaN, so an undefined figure is left out.
 	if rhat, ess := v.Verdict.MaxRhat, min(v.Verdict.MinESSBulk, v.Verdict.MinESSTail); v.Verdict.Draws > 0 && rhat+ess < math.MaxFloat64 {
-		fields = append(fields, "max_rhat", math.Round(1000*rhat)/1000, "min_ess", int64(ess))
+		fields = append(fields, "max_rhat", math.Round(1000*rhat)/1000, "min_ess", int64(ess), "at_draw", v.Verdict.Draws)
 	}
 	if v.Left >= 0 {
 		fields = append(fields, "left", Duration(v.Left))

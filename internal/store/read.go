@@ -78,7 +78,7 @@ func (s *Store) Draws(chain, dim, n int) (mcmc.Draws, error) {
 	draws := mcmc.Draws{Dim: dim, Z: make([]float64, 0, room*dim)}
 	for draws.Len() < n {
 		what := fmt.Sprintf("the block of chain %d that begins at draw %d", chain+1, draws.Len()+1)
-		err := s.read(chainBucket(chain), number(draws.Len()), what, func(payload []byte) error {
+		err := s.read(blockBucket(chain, draws.Len()), blockKey, what, func(payload []byte) error {
 			var block Block
 			if err := pack.Unmarshal(payload, &block); err != nil {
 				return err

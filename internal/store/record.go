@@ -18,13 +18,18 @@ var (
 	formatKey = []byte("format")
 	headerKey = []byte("header")
 	statusKey = []byte("status")
+	blockKey  = []byte("block")
 
 	castagnoli = crc32.MakeTable(crc32.Castagnoli)
 )
 
-func chainBucket(chain int) []byte { return fmt.Appendf(nil, "chain.%d", chain) }
+func chainPrefix(chain int) []byte { return fmt.Appendf(nil, "draws.%d.", chain) }
 
-func number[T int | int64](n T) []byte { return binary.BigEndian.AppendUint64(nil, uint64(n)) }
+// blockBucket names the bucket of the block that begins at a draw. Each has its own, because bbolt rewrites a new
+// value's neighbours however large they are.
+func blockBucket(chain, first int) []byte { return fmt.Appendf(chainPrefix(chain), "%012d", first) }
+
+func number(n int) []byte { return binary.BigEndian.AppendUint64(nil, uint64(n)) }
 
 // bucket is a bbolt bucket whose values end in a CRC-32C of its name, the key and the payload, so that a record
 // which is whole but in the wrong place fails too.
@@ -59,25 +64,21 @@ func writable(tx *bolt.Tx, name []byte) (bucket, error) {
 	return bucket{b, name}, err
 }
 
-func (s *Store) bucket(tx *bolt.Tx, name []byte) (bucket, error) {
-	if s.tangled[string(name)] {
-		return bucket{}, s.damaged("the pages of the bucket %q lead in a circle", name)
-	}
-	b := tx.Bucket(name)
-	if b == nil {
-		return bucket{}, s.damaged("the bucket %q is missing", name)
-	}
-	return bucket{b, name}, nil
-}
-
 // get returns a record's payload, which is valid until the transaction ends.
-func (s *Store) get(b bucket, key []byte, what string) ([]byte, error) {
+func (s *Store) get(tx *bolt.Tx, name, key []byte, what string) ([]byte, error) {
+	if s.tangled[string(name)] {
+		return nil, s.damaged("the pages of the bucket %q lead in a circle", name)
+	}
+	b := bucket{tx.Bucket(name), name}
+	if b.Bucket == nil {
+		return nil, s.damaged("%s is missing", what)
+	}
 	value := b.Get(key)
 	n := len(value) - crc32.Size
 	if n < 0 {
 		return nil, s.damaged("%s is missing", what)
 	}
-	if int64(n) > b.Tx().Size() || b.checksum(key, value[:n]) != binary.BigEndian.Uint32(value[n:]) {
+	if int64(n) > tx.Size() || b.checksum(key, value[:n]) != binary.BigEndian.Uint32(value[n:]) {
 		return nil, s.damaged("%s fails its checksum", what)
 	}
 	return value[:n], nil
@@ -86,11 +87,7 @@ func (s *Store) get(b bucket, key []byte, what string) ([]byte, error) {
 // read passes one record's payload to use, in a transaction of its own: a long one would stall the writer.
 func (s *Store) read(name, key []byte, what string, use func(payload []byte) error) error {
 	return s.view(func(tx *bolt.Tx) error {
-		b, err := s.bucket(tx, name)
-		if err != nil {
-			return err
-		}
-		payload, err := s.get(b, key, what)
+		payload, err := s.get(tx, name, key, what)
 		if err != nil {
 			return err
 		}

@@ -148,14 +148,10 @@ func (s *Store) checkLength(tx *bolt.Tx) error {
 }
 
 func (s *Store) checkFormat(tx *bolt.Tx) error {
-	meta, err := s.bucket(tx, metaBucket)
-	if err != nil {
-		if tx.Bucket(modelBucket) == nil && tx.Bucket(headBucket) == nil {
-			return notAStore(s.path)
-		}
-		return err
+	if tx.Bucket(metaBucket) == nil && (tx.Bucket(modelBucket) == nil || tx.Bucket(headBucket) == nil) {
+		return notAStore(s.path)
 	}
-	b, err := s.get(meta, formatKey, "the format's number")
+	b, err := s.get(tx, metaBucket, formatKey, "the format's number")
 	if err != nil {
 		return err
 	}

@@ -140,23 +140,23 @@ func TestDamageNeverPassesForData(t *testing.T) {
 }
 
 func TestPagesThatLeadInACircle(t *testing.T) {
-	x := newSample(t, 100)
+	x := newSample(t, 6*PartSize)
 	s, err := Open(x.path)
 	check(t, err)
 	var root uint64
-	check(t, s.view(func(tx *bolt.Tx) error { root = uint64(tx.Bucket(chainBucket(1)).Root()); return nil }))
+	check(t, s.view(func(tx *bolt.Tx) error { root = uint64(tx.Bucket(modelBucket).Root()); return nil }))
 	check(t, s.Close())
 	b, err := os.ReadFile(x.path)
 	check(t, err)
 	page := b[int(root)*os.Getpagesize():]
 	if binary.NativeEndian.Uint16(page[8:]) != branchFlag {
-		t.Fatal("the chain's root is no branch")
+		t.Fatal("the model's root is no branch")
 	}
 	binary.NativeEndian.PutUint64(page[pageHeader+8:], root)
 	check(t, os.WriteFile(x.path, b, 0o600))
 
 	report, err := Verify(x.path)
-	if err != nil || !strings.Contains(strings.Join(report.Damage, ""), "circle") || !report.Chains[0].Whole() || report.Chains[1].Whole() {
+	if err != nil || !strings.Contains(strings.Join(report.Damage, ""), "circle") || report.Model != nil || !report.Chains[1].Whole() {
 		t.Fatalf("got %v and %v", report.Damage, err)
 	}
 }

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -133,8 +134,12 @@ func commit(tx *bolt.Tx, status Status, segments []Segment) error {
 }
 
 func putDraws(tx *bolt.Tx, segment Segment) error {
-	name, first := chainBucket(segment.Chain), segment.Head.Progress.Draws-segment.Draws.Len()
-	if first == 0 && tx.Bucket(name) != nil {
+	first, prefix := segment.Head.Progress.Draws-segment.Draws.Len(), chainPrefix(segment.Chain)
+	for first == 0 {
+		name, _ := tx.Cursor().Seek(prefix)
+		if !bytes.HasPrefix(name, prefix) {
+			break
+		}
 		if err := tx.DeleteBucket(name); err != nil {
 			return err
 		}
@@ -142,9 +147,9 @@ func putDraws(tx *bolt.Tx, segment Segment) error {
 	if segment.Draws.Len() == 0 {
 		return nil
 	}
-	blocks, err := writable(tx, name)
+	block, err := writable(tx, blockBucket(segment.Chain, first))
 	if err != nil {
 		return err
 	}
-	return blocks.encode(number(first), NewBlock(segment.Draws))
+	return block.encode(blockKey, NewBlock(segment.Draws))
 }

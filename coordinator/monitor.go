@@ -1,0 +1,51 @@
+package coordinator
+
+import (
+	"context"
+	"time"
+
+	"github.com/graphpcn/graphpcn/coordinator/internal/schedule"
+	"github.com/graphpcn/graphpcn/internal/bus"
+	"github.com/graphpcn/graphpcn/internal/posterior"
+	"github.com/graphpcn/graphpcn/internal/store"
+)
+
+// monitor keeps the figures that people watch fresh. They decide nothing, so they get a small share of the time,
+// and rest on the first draws only if that share does not pay for all.
+func (r *run) monitor(ctx context.Context) {
+	share := 0.2
+	if r.Local != nil {
+		share = 0.01 // the cores are sampling
+	}
+	rule, start := r.newRule(), time.Now()
+	assessed, affordable, spent, perDraw := 0, 4*schedule.FirstRung, 0.0, 0.0
+	for bus.Pause(ctx, time.Second) {
+		if assessed > 0 {
+			affordable = int(max(0, share*time.Since(start).Seconds()-spent) / perDraw)
+		}
+		r.mu.Lock()
+		for _, name := range r.roster.expire() {
+			r.log.Warn("a worker has gone silent; its chains move on", "worker", name)
+		}
+		shown := r.sched.Shown()
+		n := min(shown, affordable)
+		chains := r.sched.Draws(n)
+		r.mu.Unlock()
+		if n < 20 || n <= assessed || n < min(shown, 2*assessed) {
+			continue
+		}
+		before := time.Now()
+		verdict := rule.Assess(chains, n)
+		cost := max(time.Since(before).Seconds(), 1e-6)
+		assessed, spent, perDraw = n, spent+cost, cost/float64(n)
+		r.update(func() {
+			if r.info.State == store.Sampling {
+				r.info.Verdict = stored(verdict, n)
+			}
+		})
+	}
+}
+
+func stored(v posterior.Verdict, draws int) store.Verdict {
+	return store.Verdict{Draws: draws, MaxRhat: v.MaxRhat, MinESSBulk: v.MinESSBulk, MinESSTail: v.MinESSTail, Worst: v.Worst}
+}
