@@ -16,6 +16,7 @@ const (
 
 	paperNoise = 0.1 // the paper's N(0, 0.01) gives the variance
 	paperModes = 20
+	torusModes = 100 // where the paper's cannot explain the readings
 )
 
 // All returns the examples: first the paper's, then those with the default operator and prior.
@@ -27,7 +28,7 @@ func All() []Example {
 		{
 			Name: "torus", Title: "elliptic, semi-torus, kappa = 10 + 8 sin a cos b", Kind: elliptic,
 			Paper: &Recipe{Step: 0.001, Warmup: 75_000, Steps: 75_000, Modes: paperModes},
-			shape: semiTorus(), prior: torusPrior(0.24), noise: paperNoise,
+			shape: semiTorus(), prior: torusPrior(0.24, torusModes), noise: paperNoise,
 			theta: func(a, b float64) float64 { return math.Log(10 + 8*math.Sin(a)*math.Cos(b)) },
 			u:     func(a, b float64) float64 { return 10 * math.Sin(2*a) * math.Cos(b) },
 		},
@@ -41,11 +42,11 @@ func All() []Example {
 		heatCurve("heat-ellipse-1", "10 sin a + 2", 10, func(a, _ float64) float64 { return 10*math.Sin(a) + 2 }),
 		heatCurve("heat-ellipse-2", "10 sin 2a + 2", 3, func(a, _ float64) float64 { return 10*math.Sin(2*a) + 2 }),
 		heatCurve("heat-ellipse-3", "10 cos a + 2", 5, func(a, _ float64) float64 { return 10*math.Cos(a) + 2 }),
-		heatTorus("heat-torus-1", "10 sin a cos 2b", 0.3, func(a, b float64) float64 { return 10 * math.Sin(a) * math.Cos(2*b) }),
-		heatTorus("heat-torus-2", "2 + sin a cos b", 0.012, func(a, b float64) float64 { return 2 + math.Sin(a)*math.Cos(b) }),
+		heatTorus("heat-torus-1", "10 sin a cos 2b", 0.3, torusModes, func(a, b float64) float64 { return 10 * math.Sin(a) * math.Cos(2*b) }),
+		heatTorus("heat-torus-2", "2 + sin a cos b", 0.012, paperModes, func(a, b float64) float64 { return 2 + math.Sin(a)*math.Cos(b) }),
 		{
 			Name: "ring", Title: "elliptic, closed torus, 400 sensors", Kind: elliptic,
-			shape: closedTorus(), prior: numerics.Prior{Length: 2, Modes: 60, SD: 0.5}, sensors: 400, noise: paperNoise,
+			shape: closedTorus(), prior: numerics.Prior{Length: 1.2, SD: 0.5}, sensors: 400, noise: paperNoise,
 			theta: func(a, b float64) float64 { return 0.6*math.Sin(a)*math.Cos(b) + 0.4*math.Sin(2*b) },
 			u:     func(a, b float64) float64 { return 3*math.Sin(b) + 2*math.Cos(a)*math.Cos(b) },
 		},
@@ -58,7 +59,7 @@ func All() []Example {
 		},
 		{
 			Name: "terrain", Title: "elliptic, irregular surface with three holes, 60 sensors", Kind: elliptic,
-			shape: terrain(), prior: numerics.Prior{Length: 3, Modes: 40, BoundaryModes: new(5), SD: 0.5}, sensors: 60, noise: 0.01,
+			shape: terrain(), prior: numerics.Prior{Length: 3, Modes: 40, BoundaryModes: new(5), SD: 0.5}, sensors: 60, noise: 0.02,
 			theta: func(x, y float64) float64 { return 0.8 * math.Sin(0.5*x+0.3) * math.Cos(0.35*y) },
 		},
 	}
@@ -84,17 +85,16 @@ func heatCurve(name, initial string, time float64, theta function) Example {
 	}
 }
 
-func heatTorus(name, initial string, tau float64, theta function) Example {
+func heatTorus(name, initial string, tau float64, modes int, theta function) Example {
 	return Example{
 		Name: name, Title: fmt.Sprintf("heat, semi-torus, from %s, read at t = 5", initial), Kind: heat,
 		Paper: &Recipe{Step: 0.006, Warmup: 50_000, Steps: 50_000, Modes: paperModes},
-		shape: semiTorus(), theta: theta, time: 5, prior: torusPrior(tau), noise: paperNoise,
+		shape: semiTorus(), theta: theta, time: 5, prior: torusPrior(tau, modes), noise: paperNoise,
 	}
 }
 
-// torusPrior is the paper's, but for the number of modes: its 20 cannot explain the readings.
-func torusPrior(tau float64) numerics.Prior {
-	return numerics.Prior{Laplacian: selfTuned, Neighbors: 4, Tau: tau, S: 4, Modes: 100, BoundaryModes: new(10)}
+func torusPrior(tau float64, modes int) numerics.Prior {
+	return numerics.Prior{Laplacian: selfTuned, Neighbors: 4, Tau: tau, S: 4, Modes: modes, BoundaryModes: new(10)}
 }
 
 // spot is a bump of height 1 about a place on the sphere.

@@ -42,7 +42,8 @@ func TestTruthExplainsTheReadings(t *testing.T) {
 			}
 			o, sum := f.Problem.Observations, 0.0
 			for k, i := range o.Index {
-				sum += math.Pow((o.Values[k]-u[i])/o.SD[0], 2)
+				r := (o.Values[k] - u[i]) / o.SD[0]
+				sum += r * r
 			}
 			want, m := 1.0, float64(len(o.Index))
 			if e.Name == "torus" { // on this grid the kernel's own error is 0.092

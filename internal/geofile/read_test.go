@@ -114,6 +114,7 @@ var broken = [][3]string{
 	{"a.ply", pack(little, plyStart("binary_little_endian", "double", "\r\n"), square, uint8(4), quad, "ab"), "text mode"},
 	{"a.obj", "# nothing\n", "no points"},
 	{"a.obj", "v 0 0 0\nv 1 0\n", "line 2: a vertex needs three"},
+	{"a.obj", "v 0 0 1.#QNAN\n", `"1.#QNAN" is not a number`},
 	{"a.obj", "v 0 0 nan\n", "line 1: the coordinate"},
 	{"a.obj", squareOBJ + "f 0 1 2\n", "line 5: the face uses vertex 0"},
 	{"a.obj", squareOBJ + "f 1 2 5\nf 1 2 3\n", "line 5: the face uses vertex 5"},

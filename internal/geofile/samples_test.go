@@ -105,6 +105,7 @@ var samples = []sample{
 	{"strips.vtk", vtkText + "TRIANGLE_STRIPS 1 5\n4 0 1 3 2\nPOINT_DATA 4\nVECTORS v float\n0 5 0 0 6 0 0 7 0 0 8 0\n", twoHalf, "v_1"},
 	{"offsets.vtk", vtkGrid + "METADATA\nCOMPONENT_NAMES\na\n\nc\nINFORMATION 0\n\nCELLS 3 5\nOFFSETS vtktypeint64\n0 1 5\nCONNECTIVITY vtktypeint64\n" +
 		"0 0 1 3 2\nCELL_TYPES 2\n1\n8\nPOINT_DATA 4\nFIELD FieldData 2\nname 1 4 string\na\n\nc\nd\nair%20temp 1 4 double\n5 6 7 8\n", oneQuad, "air temp"},
+	{"one line.vtk", vtkText + "POLYGONS 1\n5 4 0 1 2 3 POINT_DATA 4 SCALARS T float LOOKUP_TABLE default 5 6 7 8", oneQuad, "T"},
 	{"structured.vtk", strings.Replace(vtkText, "POLYDATA", "STRUCTURED_GRID\nDIMENSIONS 2 1 2", 1), "[[0 1 3 2]]", ""},
 	{"binary.vtk", pack(big, vtkRaw+"FIELD f 1\nname 1 1 string\n\xc3abc\nPOINTS 4 float\n", square32, "\nPOLYGONS 1 5\n", int32(4), quad,
 		"\nPOINT_DATA 4\nCOLOR_SCALARS c 1\n\n\n \n\nSCALARS T short\nLOOKUP_TABLE default\n", []int16{5, 6, 7, 8}, "\n"), oneQuad, "T"},

@@ -17,7 +17,6 @@ type scalar struct {
 
 var (
 	uint8Type   = scalar{'u', 1}
-	int32Type   = scalar{'i', 4}
 	float32Type = scalar{'f', 4}
 	float64Type = scalar{'f', 8}
 )
@@ -49,7 +48,7 @@ type stream struct {
 	at         int
 	binary     bool
 	bigEndian  bool
-	comments   bool // # starts a comment
+	comments   bool // in fields, # starts a comment
 	err        error
 }
 
@@ -75,21 +74,17 @@ func isSpace(c byte) bool { return c <= ' ' }
 
 // word returns the next word, or "" at the end.
 func (s *stream) word() string {
-	for s.ok() && s.at < len(s.data) {
-		switch c := s.data[s.at]; {
-		case isSpace(c):
-			s.at++
-		case c == '#' && s.comments:
-			s.line()
-		default:
-			start := s.at
-			for s.at < len(s.data) && !isSpace(s.data[s.at]) && (s.data[s.at] != '#' || !s.comments) {
-				s.at++
-			}
-			return s.data[start:s.at]
-		}
+	if !s.ok() {
+		return ""
 	}
-	return ""
+	for s.at < len(s.data) && isSpace(s.data[s.at]) {
+		s.at++
+	}
+	start := s.at
+	for s.at < len(s.data) && !isSpace(s.data[s.at]) {
+		s.at++
+	}
+	return s.data[start:s.at]
 }
 
 // peek returns the next word in capitals, without consuming it.
@@ -111,8 +106,8 @@ func (s *stream) line() string {
 func (s *stream) fields(words []string) []string {
 	for start := len(words); len(words) == start && s.ok() && s.at < len(s.data); {
 		line := s.line()
-		if s.comments {
-			line, _, _ = strings.Cut(line, "#")
+		if i := strings.IndexByte(line, '#'); s.comments && i >= 0 && !strings.HasSuffix(line[:i], ".") { // Windows prints NaN as 1.#QNAN
+			line = line[:i]
 		}
 		for word := range strings.FieldsSeq(line) {
 			words = append(words, word)

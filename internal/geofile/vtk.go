@@ -19,7 +19,10 @@ var vtkTypes = map[string]scalar{
 	"float": float32Type, "double": float64Type, "vtktypefloat32": float32Type, "vtktypefloat64": float64Type,
 }
 
-var vtkBinary = regexp.MustCompile(`(?i)\A[^\n]*\n[^\n]*\n\s*BINARY\s`)
+var (
+	vtkBinary     = regexp.MustCompile(`(?i)\A[^\n]*\n[^\n]*\n\s*BINARY\s`)
+	vtkComponents = regexp.MustCompile(`\A[ \t]+\d`) // the count that may end a line of SCALARS
+)
 
 // vtkReader reads the legacy format, in which lines of keywords alternate with arrays in text or big-endian binary.
 type vtkReader struct {
@@ -37,15 +40,15 @@ func readVTK(path, data string) (*content, error) {
 	if !vtkBinary.MatchString(data[:min(len(data), 4096)]) {
 		r.stream = textStream(path, data)
 	}
-	if !strings.Contains(strings.ToLower(r.line()), "vtk datafile") {
+	if !strings.Contains(strings.ToLower(text.Narrow(r.line())), "vtk datafile") {
 		r.fail("this is no legacy VTK file, as it does not start with \"# vtk DataFile\": save it in the legacy format, or as PLY")
 	}
 	r.line() // a title
 	if format := strings.ToUpper(r.word()); format != "ASCII" && format != "BINARY" {
 		r.fail("the third line must say ASCII or BINARY: export the file again")
 	}
-	for words := r.fields(nil); len(words) > 0; words = r.fields(nil) {
-		r.section(strings.ToUpper(words[0]), words[1:])
+	for keyword := r.word(); keyword != ""; keyword = r.word() {
+		r.section(strings.ToUpper(keyword))
 	}
 	if r.pending != nil {
 		r.fail("the CELLS have no CELL_TYPES: the file is cut short; copy or export it again")
@@ -59,18 +62,13 @@ func readVTK(path, data string) (*content, error) {
 	return c, r.err
 }
 
-// section reads what follows one line of keywords.
-func (r *vtkReader) section(keyword string, words []string) {
-	// A few programs break a line of keywords, which VTK itself accepts.
+// section reads what follows a keyword.
+func (r *vtkReader) section(keyword string) {
 	next := func() string {
-		if len(words) == 0 {
-			if words = r.fields(nil); len(words) == 0 {
-				r.cutShort()
-				return ""
-			}
+		word := r.word()
+		if word == "" {
+			r.cutShort()
 		}
-		word := words[0]
-		words = words[1:]
 		return word
 	}
 	size := func() int { return r.count(r.parse(next()), 1, "items of "+keyword) }
@@ -94,11 +92,12 @@ func (r *vtkReader) section(keyword string, words []string) {
 		}
 	case "SCALARS":
 		name, kind, components := next(), next(), 1
-		if len(words) > 0 {
+		if vtkComponents.MatchString(r.data[r.at:min(r.at+32, len(r.data))]) {
 			components = size()
 		}
 		if r.peek() == "LOOKUP_TABLE" {
-			r.fields(nil)
+			next()
+			next()
 		}
 		r.attribute(name, components, r.tuples, kind)
 	case "COLOR_SCALARS":
@@ -159,8 +158,12 @@ func (r *vtkReader) array(components, tuples int, kind string) (values []float64
 	total := float64(components) * float64(tuples)
 	kind = strings.ToLower(kind)
 	item, known := vtkTypes[kind]
+	isText := kind == "string" || kind == "utf8_string"
+	if r.binary || isText {
+		r.line() // the data start right after the line of keywords, with whatever byte
+	}
 	switch {
-	case kind == "string" || kind == "utf8_string":
+	case isText:
 		r.skipStrings(r.count(total, 1, "strings"))
 	case kind == "bit" && r.binary:
 		r.skip((r.integer(total) + 7) / 8)

@@ -67,9 +67,8 @@ func (r *vtkReader) cells(keyword string, n, size int) {
 
 func (r *vtkReader) labelledIndices(label string, n int) []int {
 	if r.peek() == label {
-		if words := r.fields(nil); len(words) == 2 {
-			return r.indices(n, words[1])
-		}
+		r.word()
+		return r.indices(n, r.word())
 	}
 	r.fail("%s and its type should come next: export the file again", label)
 	return nil

@@ -15,7 +15,7 @@ import (
 const (
 	maxDimension = 16
 	maxGhosts    = 1000
-	maxNeighbors = 10_000
+	maxNeighbors = 4096
 	maxModes     = 4096
 	maxSteps     = math.MaxInt32
 )
@@ -31,7 +31,7 @@ func (l *loader) readGeometry() {
 	g.Operator = l.choice("geometry.operator", "auto", "voronoi", "gpdm")
 	g.Dimension = l.integer("geometry.dimension", 1, maxDimension)
 	g.Ghosts = optional(l, "geometry.ghosts", l.integer("geometry.ghosts", 0, maxGhosts))
-	g.Neighbors = l.integer("geometry.neighbors", 2, maxNeighbors)
+	g.Neighbors = l.integer("geometry.neighbors", 3, maxNeighbors)
 	g.Epsilon = l.positive("geometry.epsilon")
 	if !l.need("geometry.points", `"scan.ply", with the name of your file`) {
 		return
@@ -111,7 +111,7 @@ func (l *loader) warnUnused() {
 	unused(voronoi, reason, "geometry.neighbors", "geometry.epsilon")
 	unused(voronoi && p.Laplacian != "self-tuned", reason+` or laplacian = "self-tuned"`, "geometry.ghosts")
 	unused(!strings.HasPrefix(p.Laplacian, "self-tuned"), "unless the laplacian is a self-tuned one", "prior.neighbors")
-	unused(g.Closed, `with boundary = "none"`, "model.dirichlet", "prior.boundary_modes", "prior.boundary_sd")
+	unused(g.Closed, `with boundary = "none"`, "prior.boundary_modes", "prior.boundary_sd")
 	unused(!g.Closed && p.Laplacian == "self-tuned-plain", "as self-tuned-plain has no boundary term", "prior.boundary_modes", "prior.boundary_sd")
 }
 
