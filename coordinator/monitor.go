@@ -15,7 +15,7 @@ import (
 func (r *run) monitor(ctx context.Context) {
 	share := 0.2
 	if r.Local != nil {
-		share = 0.01 // the cores are sampling
+		share = 0.02 // the cores are sampling
 	}
 	rule, start := r.newRule(), time.Now()
 	assessed, affordable, spent, perDraw := 0, 4*schedule.FirstRung, 0.0, 0.0

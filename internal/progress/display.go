@@ -17,9 +17,10 @@ import (
 const (
 	// Refresh is how often a display is drawn.
 	Refresh = 200 * time.Millisecond
-	// displayRows lets the display fit a terminal of 24 lines.
-	displayRows = 7
-	barSteps    = 1000
+	// With so many chains and as many workers, the display fits a terminal of 24 lines.
+	displayRows  = 6
+	displayLines = 2 + 2*(displayRows+3)
+	barSteps     = 1000
 )
 
 // Display is a live display at the foot of a terminal.
@@ -27,33 +28,58 @@ type Display struct {
 	container *mpb.Progress
 	bar       *mpb.Bar
 	view      atomic.Pointer[View]
-	restore   func()
+	lines     []string // of the frame being drawn
+	terminal  io.Writer
+	log       hclog.Logger
 }
 
 // NewDisplay starts a display. Until Close, log's lines pass through it, and so appear above it.
 func NewDisplay(terminal io.Writer, log hclog.Logger, first View) *Display {
-	d := &Display{container: mpb.New(mpb.WithOutput(terminal), mpb.WithAutoRefresh(), mpb.WithRefreshRate(Refresh)), restore: func() {}}
+	d := &Display{container: mpb.New(mpb.WithOutput(terminal), mpb.WithAutoRefresh(), mpb.WithRefreshRate(Refresh)), terminal: terminal, log: log}
 	d.view.Store(&first)
-	headline := decor.Any(func(decor.Statistics) string { return d.view.Load().Headline() })
 	// The bar is never full, since mpb would then stop drawing it, and an estimate may fall again.
-	d.bar = d.container.New(barSteps+1, mpb.BarStyle(), mpb.BarWidth(22), mpb.AppendDecorators(headline),
-		mpb.BarBtmExtender(mpb.BarFillerFunc(d.details)))
-	if resettable, ok := log.(hclog.OutputResettable); ok {
-		_ = resettable.ResetOutput(&hclog.LoggerOptions{Output: d.container})
-		d.restore = func() { _ = resettable.ResetOutput(&hclog.LoggerOptions{Output: terminal}) }
-	}
+	d.bar = d.container.New(barSteps+1, mpb.BarStyle(), mpb.BarWidth(16), mpb.AppendDecorators(decor.Any(d.headline)),
+		mpb.BarBtmExtender(d.rows()...))
+	d.logTo(cleanLines{d.container})
 	return d
 }
 
-// details cuts each line to the terminal's width, because one that wraps would never be erased.
-func (d *Display) details(w io.Writer, stat decor.Statistics) error {
-	for line := range strings.Lines(d.view.Load().Details(displayRows)) {
-		runes := []rune(strings.TrimSuffix(line, "\n"))
-		if _, err := io.WriteString(w, string(runes[:max(0, min(len(runes), stat.AvailableWidth-1))])+"\n"); err != nil {
-			return err
-		}
+func (d *Display) logTo(w io.Writer) {
+	if resettable, ok := d.log.(hclog.OutputResettable); ok {
+		_ = resettable.ResetOutput(&hclog.LoggerOptions{Output: w})
 	}
-	return nil
+}
+
+// eraseLine is needed because a terminal echoes Ctrl-C, after which mpb no longer erases from the first column.
+const eraseLine = "\r\x1b[K"
+
+type cleanLines struct{ io.Writer }
+
+func (c cleanLines) Write(line []byte) (int, error) {
+	_, err := c.Writer.Write(append([]byte(eraseLine), line...))
+	return len(line), err
+}
+
+// rows returns a filler for each line under the bar, as mpb wants. Those that a frame does not need come first and
+// stay empty, since a low terminal loses its top rows. A line that wrapped would never be erased, so each is cut.
+func (d *Display) rows() (fillers []mpb.BarFiller) {
+	for row := range displayLines {
+		fillers = append(fillers, mpb.BarFillerFunc(func(w io.Writer, stat decor.Statistics) (err error) {
+			if i := row - displayLines + len(d.lines); i >= 0 {
+				line := []rune(d.lines[i])
+				_, err = io.WriteString(w, string(line[:max(0, min(len(line), stat.AvailableWidth-1))])+"\n")
+			}
+			return err
+		}))
+	}
+	return fillers
+}
+
+// headline is the first thing that mpb asks for in a frame, so it also fixes the frame's other lines.
+func (d *Display) headline(decor.Statistics) string {
+	v := d.view.Load()
+	d.lines = strings.Split(strings.TrimSuffix(v.Details(displayRows), "\n"), "\n")
+	return v.Headline()
 }
 
 // Show replaces what is displayed.
@@ -64,9 +90,10 @@ func (d *Display) Show(v View) {
 
 // Close erases the display.
 func (d *Display) Close() {
-	d.restore()
+	d.logTo(d.terminal)
 	d.bar.Abort(true)
 	d.container.Wait()
+	_, _ = io.WriteString(d.terminal, eraseLine)
 }
 
 // Follow shows a run on the terminal or, if that is nil, in log lines that grow rarer with time, until stop is called.

@@ -20,17 +20,16 @@ import (
 // Headline gives the state in a few words.
 func (v View) Headline() string {
 	state := wire.Text(string(v.State))
+	line := fmt.Sprintf("%s: %d draws a chain in", state, v.Draws)
 	switch {
 	case v.State == store.Building:
 		return "setting up: " + wire.Text(v.Detail)
 	case v.State == store.Sampling && v.Draws == 0:
-		state = "warming up"
+		line = "warming up for"
+	case v.Stop.Draws > v.Draws:
+		line = fmt.Sprintf("%s: %d of %d draws a chain in", state, v.Draws, v.Stop.Draws)
 	}
-	line := fmt.Sprintf("%s: %d", state, v.Draws)
-	if v.Stop.Draws > v.Draws {
-		line += fmt.Sprintf(" of %d", v.Stop.Draws)
-	}
-	line += " draws a chain in " + Duration(v.Sampling)
+	line += " " + Duration(v.Sampling)
 	if v.Left >= 0 {
 		line += ", about " + Duration(v.Left) + " left"
 	}
@@ -44,7 +43,7 @@ func (v View) Details(rows int) string {
 		fmt.Fprintln(&b, wire.Text(v.Detail))
 	}
 	if last := v.Verdict; last.Draws > 0 {
-		fmt.Fprintf(&b, "R-hat %s (limit %g), ESS %s bulk and %s tail (target %g), at %d draws\n", figure(last.MaxRhat, 3), v.Stop.MaxRhat,
+		fmt.Fprintf(&b, "R-hat %s (limit %g), ESS %s bulk, %s tail (target %g) at draw %d\n", figure(last.MaxRhat, 3), v.Stop.MaxRhat,
 			figure(last.MinESSBulk, 0), figure(last.MinESSTail, 0), v.Stop.TargetESS, last.Draws)
 	}
 	table := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
@@ -57,11 +56,14 @@ func (v View) Details(rows int) string {
 		fmt.Fprintln(table, "\nchain\tdraws\tsteps\tsteps/s\taccept\tstep\tthin")
 	}
 	for i, p := range v.Progress[:min(rows, len(v.Progress))] {
-		rate := math.NaN()
+		rate, thin := math.NaN(), "-"
+		if p.Thin > 0 {
+			thin = fmt.Sprint(p.Thin)
+		}
 		if v.Rates != nil {
 			rate = v.Rates[i]
 		}
-		fmt.Fprintf(table, "%d\t%s\t%d\t%s\t%.2f\t%.3g\t%d\n", i+1, v.drawn(p), p.Steps, figure(rate, 0), p.Accept, p.Step, p.Thin)
+		fmt.Fprintf(table, "%d\t%s\t%d\t%s\t%.2f\t%.3g\t%s\n", i+1, v.drawn(p), p.Steps, figure(rate, 0), p.Accept, p.Step, thin)
 	}
 	more(len(v.Progress), "chain")
 

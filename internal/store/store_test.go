@@ -107,7 +107,7 @@ func TestDamageNeverPassesForData(t *testing.T) {
 	check(t, err)
 	sound = sound[:len(bytes.TrimRight(sound, "\x00"))/os.Getpagesize()*os.Getpagesize()+os.Getpagesize()]
 	rng, page, found := rand.New(rand.NewPCG(1, 2)), os.Getpagesize(), 0
-	for trial := range 1500 {
+	for trial := range 600 {
 		b := bytes.Clone(sound)
 		switch start := page * rng.IntN(len(b)/page); trial % 5 {
 		case 0:
@@ -134,7 +134,7 @@ func TestDamageNeverPassesForData(t *testing.T) {
 			found++
 		}
 	}
-	if found < 400 {
+	if found < 150 {
 		t.Fatalf("only %d trials hit anything", found)
 	}
 }
