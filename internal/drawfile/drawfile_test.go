@@ -10,6 +10,7 @@ import (
 
 	"github.com/graphpcn/graphpcn/internal/fault"
 	"github.com/graphpcn/graphpcn/internal/posterior"
+	"github.com/graphpcn/graphpcn/internal/table"
 )
 
 func read(t *testing.T, contents ...string) (posterior.Table, error) {
@@ -57,6 +58,7 @@ func TestReadsTheDrawsAfterWarmUp(t *testing.T) {
 		{"from R", []string{`"","x",".chain",".iteration",".draw"` + "\n\"1\",1.5,1,1,1\n\"2\",2,1,2,2\n\"3\",3,2,1,3\n\"4\",4,2,2,4\n"}, plain, ""},
 		{"from a spreadsheet", []string{"\ufeffchain;draw;x\r\n1;1;1,5\r\n1;2;2\r\n2;1;3\r\n2;2;4\r\n"}, plain, ""},
 		{"a file for each chain", []string{"chain,draw,x\n1,1,1.5\n1,2,2\n", "x,chain,draw\n3,1,1\n4,1,2\n"}, plain, ""},
+		{"row labels", []string{"Unnamed: 0,chain,x\n0,1,1.5\n1,1,2\n2,2,3\n3,2,4\n"}, plain, ""},
 		{"plain and cut", []string{"chain,draw,x\n1,1,1.5\n1,2,2\n2,1,3\n2,2,4\n2,"}, plain, "cut short"},
 		{"remarks", []string{"chain,x,note\n1,1.5,a\n1,2,b\n2,3,c\n2,4,d\n"}, plain, `"note" holds no numbers`},
 		{"no chain column", []string{"x\n1.5\n2\n", "x\n3\n4\n"}, plain, "one chain's draws"},
@@ -79,6 +81,7 @@ func TestBadFilesAreInputErrorsThatNameThePlace(t *testing.T) {
 		"1.csv: there are no variables":             {"chain,draw\n1,1\n"},
 		`1.csv, line 3: "0.5x"`:                     {"chain,draw,x\n1,1,1\n1,2,0.5x\n1,3,2\n"},
 		"1.csv, line 3: chain 1 has draw 1 twice":   {"chain,draw,x\n1,1,1\n1,1,2\n"},
+		"1.csv, line 3: the row has 4 cells":        {"chain,draw,x\n1,1,1\n1,2,0,5\n1,3,2\n"},
 		"1.csv, line 4: draw 1 comes twice":         {"draw,x\n1,1\n2,2\n1,3\n"},
 		`1.csv, line 3: column "chain" is empty`:    {"chain,draw,x\n1,1,1\n,2,2\n"},
 		`1.csv: two columns go by the name "x"`:     {"chain,x,x\n1,1,1\n"},
@@ -91,6 +94,17 @@ func TestBadFilesAreInputErrorsThatNameThePlace(t *testing.T) {
 		if _, err := read(t, files...); fault.ExitStatus(err) != 2 || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v, want an input error with %q", err, want)
 		}
+	}
+}
+
+func TestASamplersFileMayHaveMoreColumnsThanATable(t *testing.T) {
+	names := []byte("lp__")
+	for k := range table.MaxColumns {
+		names = fmt.Append(names, ",v", k)
+	}
+	got, err := read(t, string(names)+"\n"+strings.Repeat("1,", table.MaxColumns)+"7\n")
+	if err != nil || len(got.Draws) != table.MaxColumns+1 || got.Draws[table.MaxColumns][0][0] != 7 {
+		t.Errorf("%d variables: %v", len(got.Draws), err)
 	}
 }
 

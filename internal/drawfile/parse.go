@@ -21,19 +21,30 @@ func parse(path, data string) (*file, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &file{path: path, columns: map[string][]float64{}}
 	stan := readComments(data)
 	if err := stan.check(path); err != nil {
 		return nil, err
 	}
+	var warnings []string
 	if whole, cut := dropCutRow(data, stan.present); cut {
 		data = whole
-		f.warnings = append(f.warnings, fmt.Sprintf("%s: the last row is cut short, and is left out.", path))
+		warnings = append(warnings, fmt.Sprintf("%s: the last row is cut short, and is left out.", path))
+	}
+	if t, err := parseClean(path, data); err == nil {
+		// A fault is reported from the other reading, which knows each row's line.
+		if f, err := fromTable(t, stan, warnings); err == nil || len(t.Columns) > table.MaxColumns {
+			return f, err
+		}
 	}
 	t, err := table.Parse(path, data)
 	if err != nil {
 		return nil, err
 	}
+	return fromTable(t, stan, warnings)
+}
+
+func fromTable(t *table.Table, stan comments, warnings []string) (*file, error) {
+	f := &file{path: t.Path, columns: map[string][]float64{}, warnings: warnings}
 	if !t.Headed {
 		return nil, t.Errorf(-1, "the columns have no names: give a store, Stan CSV files, or a table with the header chain,draw,...")
 	}
@@ -42,7 +53,7 @@ func parse(path, data string) (*file, error) {
 		return nil, t.Errorf(-1, "the columns %s all number the chains: keep one", t.List(chain))
 	}
 	if len(chain) == 0 && len(draw) == 0 && !stan.present && len(find(t, []string{"lp__"})) == 0 {
-		f.warnings = append(f.warnings, fmt.Sprintf("%s has no column chain or draw, so its rows are taken for one chain's draws, in order.", path))
+		f.warnings = append(f.warnings, fmt.Sprintf("%s has no column chain or draw, so its rows are taken for one chain's draws, in order.", t.Path))
 	}
 	rows, err := f.order(t, chain, draw, stan.warmup())
 	if err != nil {
