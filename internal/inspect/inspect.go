@@ -68,6 +68,7 @@ func problemFile(ctx context.Context, path string) (*Report, error) {
 			}
 		}
 		if err != nil {
+			r.Warnings = slices.DeleteFunc(r.Warnings, func(warning string) bool { return warning == err.Error() }) // said below, with its place
 			faults = append(faults, f.Locate(err))
 		}
 	}

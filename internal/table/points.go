@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/graphpcn/graphpcn/internal/text"
 )
 
 // MaxAxes is the most coordinates that a point may have.
@@ -94,6 +96,14 @@ func (t *Table) numberedAxes() ([]*Column, error) {
 // attribute matches the names of columns that come with points and are no coordinates.
 var attribute = regexp.MustCompile(`^(index|id|value|sd|n_?[xyz]|normal.*|red|green|blue|alpha|intensity|label|class)$`)
 
+// meantAsNumbers also holds for a column in which every number is spoilt, as by brackets, a unit or grouped digits.
+// Leaving it out as text would lose a coordinate.
+func (c *Column) meantAsNumbers() bool {
+	return c.values != nil || c.fault != nil && dressedNumber.MatchString(text.Narrow(c.fault.cell))
+}
+
+var dressedNumber = regexp.MustCompile(`^[\[({+-]*\d[\d.,' ]*([eE][+-]?\d+)?([\])},;-]*|[ckm]?m|°)$`)
+
 // PointAxes finds the coordinates in a table of points. Where names do not settle them it takes the numeric columns,
 // and the warning says which.
 func (t *Table) PointAxes() (axes Axes, warning string, err error) {
@@ -102,20 +112,23 @@ func (t *Table) PointAxes() (axes Axes, warning string, err error) {
 	}
 	const advice = "; if that is wrong, name the coordinates x, y, z, or x1, x2, ... in a header"
 	rgb := t.where(func(c *Column) bool { return slices.Contains([]string{"r", "g", "b"}, plainName(c.Name)) })
-	others := slices.DeleteFunc(t.Numeric(), func(c *Column) bool {
+	others := slices.DeleteFunc(t.where((*Column).meantAsNumbers), func(c *Column) bool {
 		return slices.Contains(axes.Columns, c) || attribute.MatchString(plainName(c.Name)) || len(rgb) == 3 && slices.Contains(rgb, c)
 	})
 	switch n := len(axes.Columns); {
 	case n == 0 && len(others) == 0:
 		return Axes{}, "", t.Errorf(-1, "no coordinates were found: %s; name them x, y, z, or x1, x2, ...", t.Describe())
 	case n == 0 && t.Headed:
+		if len(others) > 2 && t.Rows > 3 && isCounter(others[0].values) {
+			others = others[1:]
+		}
 		axes.Columns, warning = others, fmt.Sprintf("the columns %s were taken as coordinates", t.List(others))
 	case n == 0:
 		if axes.Columns, warning, err = t.unnamedAxes(others); err != nil {
 			return Axes{}, "", err
 		}
 	case n < 3 && !axes.Degrees && len(others) > 0:
-		warning = fmt.Sprintf("only %s were taken as coordinates, and not %s", t.List(axes.Columns), t.List(others))
+		warning = fmt.Sprintf("the coordinates were taken to be %s, and not %s", t.List(axes.Columns), t.List(others))
 	}
 	if len(axes.Columns) > MaxAxes {
 		return Axes{}, "", t.Errorf(-1, "the points have %d coordinates and the limit is %d: write one point on each row", len(axes.Columns), MaxAxes)
@@ -153,11 +166,14 @@ func isCounter(values []float64) bool {
 			return false
 		}
 	}
-	return values[0] == 0 || values[0] == 1
+	return len(values) > 0 && (values[0] == 0 || values[0] == 1)
 }
 
 // areAttributes reports whether columns consist of unit normals and of colours from 0 to 255.
 func areAttributes(columns []*Column) bool {
+	if slices.ContainsFunc(columns, func(c *Column) bool { return c.values == nil }) {
+		return false
+	}
 	for len(columns) > 0 {
 		switch v := columns[0].values; {
 		case len(columns) >= 3 && areUnitVectors(v, columns[1].values, columns[2].values):
