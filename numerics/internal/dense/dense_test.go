@@ -166,3 +166,21 @@ func TestRotateMatchesRotationMatrices(t *testing.T) {
 		}
 	})
 }
+
+func TestReflectRowMatchesGonum(t *testing.T) {
+	bothForms(t, func(t *testing.T, rng *rand.Rand) {
+		const n = 21
+		a, in, y := random(rng, n, n), random(rng, 3, n), make([]float64, n)
+		v, w, x := in.Row(0), in.Row(1), in.Row(2)
+		want, product := mat.NewSymDense(n, a.gonum().RawMatrix().Data), mat.NewVecDense(n, nil)
+		want.RankTwo(want, -1, mat.NewVecDense(n, v), mat.NewVecDense(n, w))
+		product.MulVec(want, mat.NewVecDense(n, x))
+		for i := range n {
+			ReflectRow(a.Row(i)[i:], v[i:], w[i:], x[i:], y[i:])
+		}
+		got := mat.NewSymDense(n, a.gonum().RawMatrix().Data)
+		if !mat.EqualApprox(got, want, 1e-13) || !mat.EqualApprox(mat.NewVecDense(n, y), product, 1e-13) {
+			t.Errorf("got the product %v, want %v", y, product.RawVector().Data)
+		}
+	})
+}

@@ -58,6 +58,13 @@ func rotate(rows []Strip, rotations []Rotation) {
 	rotateGo(rows, rotations)
 }
 
+func reflectRow(row, v, w, x, y []float64) float64 {
+	if AVX2 {
+		return reflectRowAVX2(row, v, w, x, y)
+	}
+	return reflectRowGo(row, v, w, x, y)
+}
+
 // The assembly takes its strides in bytes.
 
 //go:noescape
@@ -77,3 +84,6 @@ func axpy4AVX2(x *[4]float64, a *float64, stride int, y []float64)
 
 //go:noescape
 func rotateAVX2(rows []Strip, rotations []Rotation)
+
+//go:noescape
+func reflectRowAVX2(row, v, w, x, y []float64) float64

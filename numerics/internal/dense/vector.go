@@ -88,24 +88,3 @@ func axpy4Go(x *[4]float64, a []float64, stride int, y []float64) {
 		y[j] = v + x0*r0[j] + x1*r1[j] + x2*r2[j] + x3*r3[j]
 	}
 }
-
-// Rotation is a plane rotation, by its cosine and sine.
-type Rotation struct{ C, S float64 }
-
-// Strip is a row of the narrow matrices that Rotate works on.
-type Strip = [16]float64
-
-// Rotate applies rotation i to rows i and i+1, for each i in turn: (x, y) becomes (c x + s y, c y − s x).
-func Rotate(rows []Strip, rotations []Rotation) {
-	require(len(rotations) < len(rows))
-	rotate(rows, rotations)
-}
-
-func rotateGo(rows []Strip, rotations []Rotation) {
-	for i, r := range rotations {
-		x, y := &rows[i], &rows[i+1]
-		for j := range x {
-			x[j], y[j] = r.C*x[j]+r.S*y[j], r.C*y[j]-r.S*x[j]
-		}
-	}
-}

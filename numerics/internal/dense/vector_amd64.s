@@ -177,39 +177,3 @@ by1:
 done:
 	VZEROUPPER
 	RET
-
-// TURN finishes four entries of the upper row, held in x, and leaves those of the lower row there.
-#define TURN(at, x) \
-	VMOVUPD (128+at)(DI), Y6; VMULPD Y5, Y6, Y7; VFMADD231PD Y4, x, Y7; VMOVUPD Y7, at(DI); \
-	VMULPD Y4, Y6, Y6; VFNMADD213PD Y6, Y5, x
-
-// func rotateAVX2(rows []Strip, rotations []Rotation)
-TEXT ·rotateAVX2(SB), NOSPLIT, $0-48
-	MOVQ    rows_base+0(FP), DI
-	MOVQ    rotations_base+24(FP), SI
-	MOVQ    rotations_len+32(FP), CX
-	VMOVUPD (DI), Y0
-	VMOVUPD 32(DI), Y1
-	VMOVUPD 64(DI), Y2
-	VMOVUPD 96(DI), Y3
-	JMP     next
-
-turn:
-	VBROADCASTSD (SI), Y4
-	VBROADCASTSD 8(SI), Y5
-	TURN(0, Y0)
-	TURN(32, Y1)
-	TURN(64, Y2)
-	TURN(96, Y3)
-	ADDQ         $16, SI
-	ADDQ         $128, DI
-
-next:
-	DECQ    CX
-	JGE     turn
-	VMOVUPD Y0, (DI)
-	VMOVUPD Y1, 32(DI)
-	VMOVUPD Y2, 64(DI)
-	VMOVUPD Y3, 96(DI)
-	VZEROUPPER
-	RET

@@ -58,7 +58,7 @@ func (p *pencil) decay(ctx context.Context, t float64, y []float64, steady stead
 		clear(y)
 		return nil
 	}
-	f, shift, err := p.invert(evolveShift / t)
+	f, shift, err := p.invert(0, evolveShift/t)
 	if err != nil {
 		return err
 	}

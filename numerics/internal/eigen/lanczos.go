@@ -12,7 +12,10 @@ import (
 const (
 	tolerance   = 4e-9 // on a residual of the inverse, relative to its eigenvalue
 	maxRestarts = 500
+	maxShifts   = 8
 )
+
+var errCrowded = errors.New("eigen: the shift is far from the wanted eigenvalues")
 
 func wholeBlocks(n int) int { return (n + width - 1) / width * width }
 
@@ -61,6 +64,9 @@ func (l *lanczos) eigenvalues(k int) []float64 {
 	return values
 }
 
+// spread is the range of the wanted eigenvalues and a block more.
+func (l *lanczos) spread() float64 { return l.eigenvalue(l.k+width) - l.eigenvalue(0) }
+
 // fill grows the basis to at least size vectors, and solves the projected problem.
 func (l *lanczos) fill(ctx context.Context, size int) error {
 	for l.basis.size() < size {
@@ -102,13 +108,17 @@ func (l *lanczos) converged() int {
 	return m
 }
 
-// converge goes on until the leading want pairs have converged, and then reduces the basis to the first k.
-func (l *lanczos) converge(ctx context.Context, want int) error {
+// converge goes on until the leading want pairs have converged, and then reduces the basis to the first k. If it
+// may, it gives up with errCrowded when they lie close together as seen from the shift, as on a long, narrow strip.
+func (l *lanczos) converge(ctx context.Context, want int, mayGiveUp bool) error {
 	limit, n := l.h.Rows, l.basis.rows
 	for restarts := 0; l.converged() < want; {
 		if l.basis.size() == limit {
 			if restarts++; restarts > maxRestarts {
 				return errors.New("eigen: the Lanczos iteration did not converge")
+			}
+			if mayGiveUp && restarts > 1 && l.eigenvalue(0)+l.shift > 8*l.spread() {
+				return errCrowded
 			}
 			l.keep(wholeBlocks(want + (limit-want)/5))
 		}
@@ -154,5 +164,5 @@ func (l *lanczos) widen(ctx context.Context) error {
 	if err := l.fill(ctx, l.basis.size()+2*width); err != nil {
 		return err
 	}
-	return l.converge(ctx, l.k+width)
+	return l.converge(ctx, l.k+width, false)
 }

@@ -2,6 +2,7 @@ package eigen
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
@@ -52,7 +53,7 @@ type rowReader func(dst []float64, i int)
 // byDenseInverse is for a basis that would fill much of the space. It takes (B + I)⁻¹ and not B, because one tiny
 // mass gives B a norm whose rounding would swamp the low eigenvalues.
 func (p *pencil) byDenseInverse(ctx context.Context, k int) ([]float64, rowReader, error) {
-	f, shift, err := p.invert(1)
+	f, shift, err := p.invert(0, 1)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -75,13 +76,13 @@ func (p *pencil) byDenseInverse(ctx context.Context, k int) ([]float64, rowReade
 	return values[:k], func(dst []float64, i int) { copy(dst, vectors.Row(i)) }, nil
 }
 
-// byLanczos starts with a shift below where a curve has its kth eigenvalue, and so below that of any manifold. If
-// the spectrum turns out to lie elsewhere, it starts again with a better one.
+// byLanczos starts with a shift smaller than the kth eigenvalue of a curve, and so than that of any manifold. If the
+// spectrum turns out to lie elsewhere, it starts again with a better one.
 func (p *pencil) byLanczos(ctx context.Context, k int) ([]float64, rowReader, error) {
 	share := float64(k+width) / float64(p.b.Rows)
-	wanted := share * share / 4
+	bottom, margin := 0.0, share*share/4
 	for try := 0; ; try++ {
-		f, shift, err := p.invert(wanted)
+		f, shift, err := p.invert(bottom, margin)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -89,13 +90,19 @@ func (p *pencil) byLanczos(ctx context.Context, k int) ([]float64, rowReader, er
 		if err := l.fill(ctx, k+2*width); err != nil {
 			return nil, nil, err
 		}
-		// A large shift crowds the wanted values together, and a small one costs them digits.
-		top := l.eigenvalue(k - 1)
-		if try < 3 && (top < shift && shift > 100*p.noise && shift == wanted || top > 1e8*shift) {
-			wanted = top / 1e4
+		if top := l.eigenvalue(k - 1); try == 0 && top > 1e8*(l.eigenvalue(0)+shift) {
+			margin = top / 1e4 // the inverse is so large that its rounding would hide the last pairs
 			continue
 		}
-		if err := p.complete(ctx, l, k); err != nil {
+		err = l.converge(ctx, k, try < maxShifts)
+		if errors.Is(err, errCrowded) {
+			bottom, margin = l.eigenvalue(0), l.spread()/4
+			continue
+		}
+		if err == nil {
+			err = p.complete(ctx, l, k)
+		}
+		if err != nil {
 			return nil, nil, err
 		}
 		l.basis.spare = nil
@@ -103,12 +110,9 @@ func (p *pencil) byLanczos(ctx context.Context, k int) ([]float64, rowReader, er
 	}
 }
 
-// complete converges k pairs and makes sure that none below them is missing. A block finds at most as many copies of
+// complete makes sure that no pair is missing below the k that have converged. A block finds at most as many copies of
 // an eigenvalue as it has columns, so while the inertia shows more, the search starts afresh beside those it has.
 func (p *pencil) complete(ctx context.Context, l *lanczos, k int) error {
-	if err := l.converge(ctx, k); err != nil {
-		return err
-	}
 	for {
 		values := l.eigenvalues(k)
 		if p.noneMissing(values, l.shift) {

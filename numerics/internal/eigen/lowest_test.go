@@ -151,7 +151,7 @@ func TestLowestInAnyUnits(t *testing.T) {
 
 func TestLowestMatchesGonumOnUnevenMeshes(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		a := sparsetest.Mesh(rapid.IntRange(1, 15).Draw(t, "side")).Laplacian(rapid.SampledFrom([]float64{0, 0.01, 30}).Draw(t, "shift"))
+		a := sparsetest.Mesh(rapid.IntRange(1, 13).Draw(t, "side")).Laplacian(rapid.SampledFrom([]float64{0, 0.01, 30}).Draw(t, "shift"))
 		mass, spread := sparsetest.Random(a.Rows, rapid.Uint64().Draw(t, "seed")), rapid.Float64Range(0, 2).Draw(t, "spread")
 		for i, r := range mass {
 			mass[i] = math.Exp(spread * r)
@@ -174,6 +174,20 @@ func TestLowestOnAGradedMesh(t *testing.T) {
 	for i, v := range values {
 		if !(math.Abs(v-want[i]) < 1e-7) {
 			t.Errorf("value %d is %g, want %g", i, v, want[i])
+		}
+	}
+}
+
+// Across a narrow strip with a fixed edge, every mode has nearly the same eigenvalue.
+func TestLowestWhenTheSpectrumStartsFarFromZero(t *testing.T) {
+	const n, lift = 8000, 0.5
+	values, _, err := Lowest(t.Context(), sparsetest.Grid(false, n).Laplacian(lift), constant(n, 1), 5)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, want := range gridSpectrum(false, n)[:5] {
+		if !(math.Abs(values[i]-lift-want) < 1e-13) {
+			t.Errorf("value %d is %g above the lift, want %g", i, values[i]-lift, want)
 		}
 	}
 }

@@ -75,15 +75,15 @@ func (p *pencil) shifted(shift float64) []float64 {
 	return val
 }
 
-// invert factorises B + shift I. It raises the shift as far as rounding requires, and returns the one it took.
-func (p *pencil) invert(shift float64) (*sparse.Factor, float64, error) {
+// invert factorises B + shift I with a shift of margin − bottom, where bottom is a guess at the lowest eigenvalue. It
+// widens the margin until the matrix is positive definite, and returns the shift that it took.
+func (p *pencil) invert(bottom, margin float64) (*sparse.Factor, float64, error) {
 	f := p.symbolic.NewFactor(true)
-	for shift = max(shift, 16*p.noise); ; shift *= 100 {
-		err := f.FactorizeParallel(p.shifted(shift))
-		if err == nil {
-			return f, shift, nil
+	for margin = max(margin, 16*p.noise); ; margin *= 8 {
+		if f.FactorizeParallel(p.shifted(margin-bottom)) == nil {
+			return f, margin - bottom, nil
 		}
-		if !(shift < 1e6*p.noise) {
+		if !(margin-bottom < 1e6*p.noise) {
 			return nil, 0, errIndefinite
 		}
 	}

@@ -20,25 +20,19 @@ func tridiagonalize(ctx context.Context, a dense.Matrix) (tridiagonal, error) {
 	n := a.Rows
 	t := tridiagonal{make([]float64, n), make([]float64, n)}
 	v, w, product := make([]float64, n), make([]float64, n), make([]float64, n)
-	updated := func(i int) []float64 {
-		row := a.Row(i)[i:]
-		dense.Axpy(-v[i], w[i:], row)
-		dense.Axpy(-w[i], v[i:], row)
-		return row
-	}
 	for i := range n {
 		if err := ctx.Err(); err != nil {
 			return t, err
 		}
-		row := updated(i)
+		row := a.Row(i)[i:]
+		dense.Axpy(-v[i], w[i:], row)
+		dense.Axpy(-w[i], v[i:], row)
 		t.diagonal[i], row[0] = row[0], 0
 		t.beside[i] = makeReflection(row[1:])
 		next := a.Row(i)
 		clear(product)
 		for j := i + 1; j < n; j++ {
-			row := updated(j)
-			product[j] += dense.Dot(row, next[j:])
-			dense.Axpy(next[j], row[1:], product[j+1:])
+			dense.ReflectRow(a.Row(j)[j:], v[j:], w[j:], next[j:], product[j:])
 		}
 		dense.Axpy(-dense.Dot(product, next)/2, next, product)
 		v, w, product = next, product, w

@@ -2,16 +2,12 @@ package sparse
 
 import "sync"
 
-var (
-	leafSize = 96 // parts up to this size are ordered by minimum degree
-	// Graphs with up to this many edges are cheap enough to try several directions for every cut.
+const (
+	leafSize = 80   // parts up to this size are ordered by minimum degree
+	forkSize = 2000 // parts from this size get a goroutine of their own
+	// A graph with up to this many edges is cheap enough to try three directions for every cut.
 	thoroughEdges = 400_000
-	thoroughTries = 3
-	quickTries    = 1
 )
-
-// forkSize is the least size of a part that gets a goroutine of its own.
-const forkSize = 2000
 
 // dissection orders a graph by cutting it in two, again and again, and numbering each cut after its two sides.
 type dissection struct {
@@ -21,9 +17,9 @@ type dissection struct {
 }
 
 func dissect(g graph) []int32 {
-	d := &dissection{tries: quickTries}
+	d := &dissection{tries: 1}
 	if len(g.adj) <= thoroughEdges {
-		d.tries = thoroughTries
+		d.tries = 3
 	}
 	d.leaves.New = func() any { return &leaf{whole: g, local: unset(g.len())} }
 	order := make([]int32, g.len())

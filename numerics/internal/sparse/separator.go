@@ -3,7 +3,7 @@ package sparse
 import "math"
 
 // poleShare is the share of the vertices, at either end of a direction, that a cut must leave on that side.
-var poleShare = 0.3
+const poleShare = 0.3
 
 // separator returns few vertices whose removal splits a connected graph evenly. The graph is numbered along a
 // search, so its last vertex is at an extremity. Each try takes two far-apart vertices, ranks all others by the

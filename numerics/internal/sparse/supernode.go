@@ -8,11 +8,11 @@ const tile = 4
 func padded(n int32) int32 { return (n + tile - 1) &^ (tile - 1) }
 
 // Costs in processor cycles, roughly. They decide how much padding is worth a larger block.
-var (
-	panelRows = int64(10) // a panel costs a solve as much as this many more rows
-	frontCost = 200.0
+const (
+	panelRows = 10 // a panel costs a solve as much as this many more rows
+	frontCost = 200
 	entryCost = 0.35 // to clear an entry of a front and pass it to the parent
-	storeCost = 1.5  // to store an entry of the factor and solve with it
+	storeCost = 3    // to store an entry of the factor and solve with it
 	flopCost  = 1.0 / 16
 )
 

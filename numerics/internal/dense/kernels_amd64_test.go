@@ -1,0 +1,23 @@
+//go:build !purego
+
+package dense
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+// On a processor without AVX-512 both products take the same path.
+func TestVectorWidthDoesNotChangeTheBits(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	a, b, wide := random(rng, 37, 120), random(rng, 120, 95), random(rng, 37, 95)
+	narrow := wide.clone()
+	MulAdd(wide, a, b)
+	defer func(native bool) { avx512 = native }(avx512)
+	avx512 = false
+	MulAdd(narrow, a, b)
+	if !slices.Equal(wide.Data, narrow.Data) {
+		t.Error("AVX-512 and AVX2 differ")
+	}
+}
