@@ -1,0 +1,60 @@
+# Only Go and make are needed, except where a target says otherwise.
+GO      ?= go
+PYTHON  ?= /usr/bin/python3
+PREFIX  ?= $(HOME)/.local
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+
+PROGRAMS  := coordinator worker diagnostics
+PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
+BUILD     := CGO_ENABLED=0 $(GO) build -ldflags '-s -w -X github.com/graphpcn/graphpcn/internal/cli.version=$(VERSION)'
+
+.PHONY: build demo test test-race test-portable test-external calibrate lint install dist clean
+
+build: ## the three static programs, in bin/
+	$(BUILD) -o bin/ ./cmd/...
+
+demo: build ## the paper's semi-torus, from input files to a report
+	rm -rf out/demo
+	bin/coordinator example torus out/demo
+	bin/coordinator start out/demo/problem.toml --store out/demo/posterior.db
+	bin/diagnostics report out/demo/posterior.db --truth out/demo/truth.csv --out out/demo/report.html
+	@echo "Open out/demo/report.html to see the posterior."
+
+test: ## every test that needs only Go
+	$(GO) test ./...
+
+test-race: ## the concurrent packages under the race detector; needs a C compiler
+	$(GO) test -race ./coordinator/... ./worker/... ./internal/bus/... ./internal/source/... ./internal/store/... \
+		./internal/posterior/... ./numerics/internal/parallel/...
+	$(GO) test -race -run 'Travels|Example' ./numerics
+
+test-portable: ## the numerics without assembly
+	$(GO) test -tags purego ./numerics/internal/dense ./numerics/internal/sparse ./numerics/internal/lanes ./numerics/internal/eigen
+	$(GO) test -tags purego -run 'Tuned|Derivatives' ./numerics
+
+test-external: ## outputs against real readers and a browser; .ci/run lists the Debian packages
+	PYTHON=$(PYTHON) $(GO) test -tags external ./test/readers ./test/browser ./internal/geofile
+
+calibrate: ## ranks and cover over 400 truths, for each sampler and equation
+	$(GO) test ./numerics -run '^TestCalibration$$' -v -timeout 1h -calibrate
+
+lint: ## needs golangci-lint
+	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
+	$(GO) vet -tags external,chaos ./...
+	golangci-lint run
+
+install: build ## copy the programs to $(PREFIX)/bin
+	mkdir -p '$(DESTDIR)$(PREFIX)/bin'
+	install $(addprefix bin/,$(PROGRAMS)) '$(DESTDIR)$(PREFIX)/bin'
+
+dist: ## archives and checksums for Linux, macOS and Windows, in dist/
+	rm -rf dist
+	set -e; for platform in $(PLATFORMS); do \
+		os=$${platform%/*}; arch=$${platform#*/}; folder=dist/graphpcn-$(VERSION)-$$os-$$arch; \
+		GOOS=$$os GOARCH=$$arch $(BUILD) -trimpath -o $$folder/ ./cmd/...; \
+		cp -R README.md docs $$folder; \
+	done
+	$(GO) run ./internal/archive dist
+
+clean:
+	rm -rf bin dist out
