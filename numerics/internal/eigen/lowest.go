@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"runtime"
 
 	"github.com/graphpcn/graphpcn/numerics/internal/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/parallel"
@@ -34,6 +35,9 @@ func Lowest(ctx context.Context, a *sparse.CSR, mass []float64, k int) (values, 
 		if values[i] = v * p.unit; v < p.noise/16 {
 			values[i] = 0
 		}
+	}
+	if a.Rows*k > 1<<25 {
+		runtime.GC() // a large result then takes the place of the factor and the spent basis
 	}
 	out := dense.New(a.Rows, k)
 	parallel.Ranges(a.Rows, chunkRows, func(from, to int) {

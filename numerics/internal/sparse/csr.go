@@ -31,18 +31,6 @@ func (a *CSR) Find(i, j int) int {
 	return -1
 }
 
-// MulVec sets y = a x.
-func (a *CSR) MulVec(y, x []float64) {
-	for i := range a.Rows {
-		cols, vals := a.Row(i)
-		sum := 0.0
-		for k, j := range cols {
-			sum += vals[k] * x[j]
-		}
-		y[i] = sum
-	}
-}
-
 // Sub returns the matrix of a's given rows and columns, in the given order. No column may be given twice.
 func (a *CSR) Sub(rows, cols []int32) *CSR {
 	position := slices.Repeat([]int32{-1}, a.Cols)
