@@ -188,22 +188,33 @@ func (l *loader) readPlaces(r *readings) (err error) {
 }
 
 // exactRows returns the first point at each place, or nil unless all places are points.
-func exactRows(cloud, places numerics.Cloud) []int {
-	if places.Len() == 0 {
-		return nil
+func exactRows(cloud, places numerics.Cloud) (rows []int) {
+	first := make(map[uint64]int, places.Len())
+	for k := range places.Len() {
+		first[pointHash(places.At(k))] = -1
 	}
-	order := make([]int, cloud.Len())
-	for i := range order {
-		order[i] = i
+	for i := range cloud.Len() {
+		if key := pointHash(cloud.At(i)); first[key] < 0 {
+			first[key] = i
+		}
 	}
-	slices.SortFunc(order, func(a, b int) int { return cmp.Or(slices.Compare(cloud.At(a), cloud.At(b)), a-b) })
-	rows := make([]int, places.Len())
-	for k := range rows {
-		at, found := slices.BinarySearchFunc(order, places.At(k), func(i int, place []float64) int { return slices.Compare(cloud.At(i), place) })
-		if !found {
+	for k := range places.Len() {
+		i := first[pointHash(places.At(k))]
+		if i < 0 || !slices.Equal(cloud.At(i), places.At(k)) {
 			return nil
 		}
-		rows[k] = order[at]
+		rows = append(rows, i)
 	}
 	return rows
+}
+
+// pointHash is the same in every run, and for 0 and -0.
+func pointHash(point []float64) (hash uint64) {
+	for _, x := range point {
+		if x != 0 {
+			hash ^= math.Float64bits(x)
+		}
+		hash = (hash ^ hash>>32 + 1) * 0x9e3779b97f4a7c15
+	}
+	return hash
 }
