@@ -72,13 +72,14 @@ func assemble(ctx context.Context, p Problem, stage func(string)) (*Model, error
 			return nil, err
 		}
 	} else {
-		m.data.System, m.data.Readings, m.structure = d.Dirichlet.System, whitened, d.Dirichlet
+		m.data.System, m.data.Readings, m.solvers.structure = d.Dirichlet.System, whitened, d.Dirichlet
+		m.data.Coarse = d.coarsen(readings, basis.Matrix.Cols)
 		if s := m.data.System; !slices.ContainsFunc(s.Load, nonzero) && slices.Min(s.Fixed) == slices.Max(s.Fixed) {
 			d.warn("with no source and constant boundary values, u does not depend on kappa, so the posterior is the prior: " +
 				"set model.source or model.dirichlet")
 		}
 	}
-	m.data.Info = d.info(basis)
+	m.data.Info = d.info(basis, len(readings.Values))
 	m.data.Atlas = d.atlas(readings, basis.Matrix)
 	return m, nil
 }
@@ -109,12 +110,12 @@ func (data *modelData) addHeat(ctx context.Context, p Problem, l *prior.Laplacia
 	return err
 }
 
-func (d *discrete) info(b *prior.Basis) Info {
+func (d *discrete) info(b *prior.Basis, readings int) Info {
 	info := Info{
 		Kind: d.problem.Equation.Kind, Operator: d.operator, Laplacian: d.problem.Prior.kind(),
 		Dimension: d.Manifold.Dimension, Nodes: d.Manifold.Len(), Epsilon: d.Operator.Epsilon,
 		Coefficients: b.Matrix.Cols, Modes: len(b.Eigenvalues), Eigenvalues: b.Eigenvalues, Tau: b.Tau, S: b.S,
-		Observations: len(d.problem.Observations.Values), Warnings: slices.Concat(d.warnings, b.Warnings),
+		Observations: readings, Warnings: slices.Concat(d.warnings, b.Warnings),
 	}
 	for _, loop := range d.Manifold.Loops {
 		info.Loops = append(info.Loops, len(loop))

@@ -92,8 +92,11 @@ func (d *discrete) pose() error {
 	}
 	var system *elliptic.System
 	system, d.Slot = elliptic.NewSystem(d.Operator, boundary, source, dirichlet)
-	d.Dirichlet = system.Analyze()
-	return nil
+	if d.Dirichlet = system.Analyze(); len(d.Operator.Ghosts) == 0 {
+		return nil
+	}
+	_, err := d.Dirichlet.NewDirect().Torsion(d.inSlots(d.Operator.Mass)[:system.Unknowns()])
+	return err
 }
 
 // checkClosed warns of the data that an elliptic problem without a boundary cannot honour.
@@ -124,9 +127,11 @@ func (d *discrete) atNodes(field []float64) []float64 {
 	return out
 }
 
-func (d *discrete) atSlots(field []float64) []float64 {
+func (d *discrete) atSlots(field []float64) []float64 { return d.inSlots(d.atNodes(field)) }
+
+func (d *discrete) inSlots(atNodes []float64) []float64 {
 	out := make([]float64, len(d.Slot))
-	for node, value := range d.atNodes(field) {
+	for node, value := range atNodes {
 		out[d.Slot[node]] = value
 	}
 	return out

@@ -101,14 +101,16 @@ func (m *Model) solveAt(out dense.Matrix, places []Place, z dense.Matrix) error 
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for from := 0; from < z.Rows; from += lanes.Width {
-		group.Go(func() (err error) {
-			solver, ok := m.solvers.Get().(*elliptic.Tuned)
+		group.Go(func() error {
+			solver, ok := m.idle.Get().(*elliptic.Tuned)
 			if !ok {
-				if solver, err = m.tuned(m.data.Plan.Mode()); err != nil {
+				anchor, err := m.near(m.data.Plan.Mode()).anchor()
+				if err != nil {
 					return err
 				}
+				solver = anchor.NewTuned()
 			}
-			defer m.solvers.Put(solver)
+			defer m.idle.Put(solver)
 			var batch [][]float64
 			for k := from; k < min(from+lanes.Width, z.Rows); k++ {
 				batch = append(batch, z.Row(k))

@@ -22,12 +22,10 @@ type Model struct {
 	data modelData
 
 	// What is worked out from data on first use, and then shared.
-	mu        sync.Mutex
-	structure *elliptic.Structure
-	anchor    *elliptic.Anchor
-	anchorAt  []float64
-	locator   locator
-	solvers   sync.Pool // of *elliptic.Tuned, for Evaluate
+	mu      sync.Mutex
+	solvers solvers
+	locator locator
+	idle    sync.Pool // of *elliptic.Tuned, for Evaluate
 }
 
 // modelData is a model's encoding. Stores hold it, so its field names are fixed. Fields are in slot order.
@@ -40,6 +38,7 @@ type modelData struct {
 
 	System   *elliptic.System
 	Readings *observe.Map
+	Coarse   *elliptic.Coarse // nil where the system is small already
 
 	Quadratic      *heat.Quadratic
 	Evolved, Decay pack.Floats // under heat, u = Evolved + Basis (Decay ∘ z)
@@ -77,44 +76,6 @@ func (m *Model) Plan() *mcmc.Plan { return m.data.Plan }
 
 // NewSampler returns a sampler for one goroutine.
 func (m *Model) NewSampler() (*mcmc.Sampler, error) { return m.data.Plan.NewSampler(m.Target) }
-
-// Target is the model's [mcmc.Factory].
-func (m *Model) Target(mode []float64) (mcmc.Target, error) {
-	if m.data.Quadratic != nil {
-		return m.data.Quadratic.NewTarget(), nil
-	}
-	if mode == nil {
-		m.mu.Lock()
-		defer m.mu.Unlock()
-		return m.likelihood().NewTarget(), nil
-	}
-	return m.tuned(mode)
-}
-
-// tuned returns a fast solver near the mode. All such solvers share one factorisation.
-func (m *Model) tuned(mode []float64) (*elliptic.Tuned, error) {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	if len(mode) != m.data.Info.Coefficients {
-		return nil, fmt.Errorf("numerics: the mode has %d coefficients, but the model %d", len(mode), m.data.Info.Coefficients)
-	}
-	if !slices.Equal(mode, m.anchorAt) {
-		anchor, err := m.likelihood().NewAnchor(mode)
-		if err != nil {
-			return nil, fmt.Errorf("numerics: at the posterior mode: %w", err)
-		}
-		m.anchor, m.anchorAt = anchor, slices.Clone(mode)
-	}
-	return m.anchor.NewTuned(), nil
-}
-
-// likelihood needs m.mu.
-func (m *Model) likelihood() *elliptic.Likelihood {
-	if m.structure == nil {
-		m.structure = m.data.System.Analyze()
-	}
-	return &elliptic.Likelihood{Structure: m.structure, Mean: m.data.Mean, Basis: m.data.basis(), Readings: m.data.Readings}
-}
 
 func (data *modelData) basis() dense.Matrix {
 	d := data.Info.Coefficients
@@ -154,7 +115,8 @@ func (data *modelData) validate() error {
 	info := data.Info
 	n, d, isHeat := info.Nodes, info.Coefficients, info.Kind == kindHeat
 	ok := data.Plan != nil && n > 0 && d == len(data.Plan.Mode()) && info.Modes == len(info.Eigenvalues) && info.Modes <= d &&
-		info.Observations > 0 && (isHeat || info.Kind == kindElliptic) && isHeat == (data.Quadratic != nil)
+		info.Observations > 0 && (isHeat || info.Kind == kindElliptic) && isHeat == (data.Quadratic != nil) &&
+		(isHeat || data.Readings != nil && data.Readings.Len() == info.Observations)
 	if ok && (!isHeat || data.Atlas != nil) {
 		ok = len(data.Mean) == n && len(data.Basis) == n*d && pack.Finite(data.Mean) && pack.Finite(data.Basis) &&
 			(!isHeat || len(data.Evolved) == n && len(data.Decay) == d && pack.Finite(data.Evolved) && pack.Finite(data.Decay))
@@ -165,5 +127,5 @@ func (data *modelData) validate() error {
 	if isHeat {
 		return first(data.Quadratic.Validate(d), data.Atlas.validate(n))
 	}
-	return first(data.System.Validate(n), data.Readings.Validate(n), data.Atlas.validate(n))
+	return first(data.System.Validate(n), data.Readings.Validate(n), data.Coarse.Validate(n, info.Observations), data.Atlas.validate(n))
 }

@@ -106,43 +106,67 @@ func (d *discrete) observe() (readings, *observe.Map, error) {
 		}
 		r.Coords = append(r.Coords, cloud.At(row)...)
 	}
-	if r.Nodes, err = d.interpolate(r.Coords, o.Index); err != nil {
+	placed, kept, err := d.interpolate(r.Coords, o.Index)
+	if err != nil {
 		return r, nil, err
 	}
-	rows, nodes := make([]int32, m), make([]int32, len(d.Slot))
-	for i := range rows {
-		rows[i] = int32(i)
+	covariance := o.Covariance
+	if len(kept) < m {
+		d.warn("%d readings were skipped: their points belong to no face and lie away from the surface", m-len(kept))
+		r.Coords, r.Values, r.SD = selectRows(r.Coords, kept, cloud.Dim), selectRows(r.Values, kept, 1), selectRows(sd, kept, 1)
+		covariance = nil
+		for row := range slices.Chunk(selectRows(o.Covariance, kept, m), m) {
+			covariance = append(covariance, selectRows(row, kept, 1)...)
+		}
 	}
-	for node, slot := range d.Slot {
-		nodes[slot] = int32(node)
+	r.Nodes = placed
+	probe := sparse.NewBuilder(placed.Cols, len(placed.Col))
+	for i := range placed.Rows {
+		nodes, weights := placed.Row(i)
+		for k, node := range nodes {
+			probe.Add(d.Slot[node], weights[k])
+		}
+		probe.EndRow()
 	}
-	whitened, err := observe.New(r.Nodes.Sub(rows, nodes), r.Values, sd, o.Covariance)
+	whitened, err := observe.New(probe.CSR(), r.Values, r.SD, covariance)
 	return r, whitened, err
 }
 
-// interpolate returns each place's weights on the nodes. index, if not empty, gives the places' rows.
-func (d *discrete) interpolate(coords []float64, index []int) (*sparse.CSR, error) {
+// selectRows returns some rows of a table of the given width. An empty table stays empty.
+func selectRows(table []float64, rows []int, width int) (out []float64) {
+	for k := 0; len(table) > 0 && k < len(rows); k++ {
+		out = append(out, table[rows[k]*width:][:width]...)
+	}
+	return out
+}
+
+// interpolate returns the places' weights on the nodes. index, if not empty, gives the places' rows in the cloud;
+// a stray point of the cloud, far from the surface, is then left out of kept. Any other far place is an error.
+func (d *discrete) interpolate(coords []float64, index []int) (placed *sparse.CSR, kept []int, err error) {
 	m := d.Manifold
 	places, locator := Cloud{Dim: m.Ambient, Coords: coords}, lazyLocator(m)
 	b := sparse.NewBuilder(m.Len(), places.Len())
 	for i := range places.Len() {
-		// A row that no face uses stands in for its nearest node, but a reading there has to be near the surface.
-		if len(index) > 0 && slices.Equal(places.At(i), d.problem.Geometry.Cloud.At(int(m.RowOf[m.NodeOf[index[i]]]))) {
-			b.Add(m.NodeOf[index[i]], 1)
-			b.EndRow()
-			continue
-		}
-		if !pack.Finite(places.At(i)) {
-			return nil, fault.Rowf(keyReadings, i, "the coordinates are %v: give finite numbers", places.At(i))
-		}
-		nodes, weights, err := locator().Locate(places.At(i))
-		if err != nil {
-			return nil, fault.Rowf(keyReadings, i, "%v", err)
+		var nodes []int32
+		var weights []float64
+		switch {
+		case !pack.Finite(places.At(i)):
+			return nil, nil, fault.Rowf(keyReadings, i, "the coordinates are %v: give finite numbers", places.At(i))
+		case len(index) > 0 && slices.Equal(places.At(i), m.Points().At(m.NodeOf[index[i]])):
+			nodes, weights = m.NodeOf[index[i]:][:1], []float64{1}
+		default:
+			if nodes, weights, err = locator().Locate(places.At(i)); err != nil {
+				if len(index) > 0 && (len(kept) > 0 || i < len(index)-1) {
+					continue
+				}
+				return nil, nil, fault.Rowf(keyReadings, i, "%v", err)
+			}
 		}
 		for k, node := range nodes {
 			b.Add(node, weights[k])
 		}
 		b.EndRow()
+		kept = append(kept, i)
 	}
-	return b.CSR(), nil
+	return b.CSR(), kept, nil
 }

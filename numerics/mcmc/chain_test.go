@@ -59,8 +59,14 @@ func TestDrawsDependOnThePlanAlone(t *testing.T) {
 	const draws = 60
 	rng := rand.New(rand.NewPCG(1, 2))
 	for _, s := range variations {
-		plan := prepare(t, bent.Target, s)
-		whole := advance(t, plan, bent.Target, plan.Start(1), draws, nil)
+		plain, batches := Factory(bent.Target), 0
+		fast := batchedFactory(&batches)
+		if s.Method == methodHMC {
+			plain = steeredBy(curved(0.25))
+			fast = plain
+		}
+		plan := prepare(t, plain, s)
+		whole := advance(t, plan, plain, plan.Start(1), draws, nil)
 
 		encoded, _ := plan.MarshalBinary()
 		var received Plan
@@ -68,10 +74,10 @@ func TestDrawsDependOnThePlanAlone(t *testing.T) {
 			t.Fatal(err)
 		}
 		var pieces Draws
-		checkpoint, batches := received.Start(1), 0
+		checkpoint := received.Start(1)
 		for pieces.Len() < draws {
 			until := min(draws, pieces.Len()+1+rng.IntN(5))
-			segment := advance(t, &received, batchedFactory(&batches), checkpoint, until, func() bool { return rng.IntN(7) == 0 })
+			segment := advance(t, &received, fast, checkpoint, until, func() bool { return rng.IntN(7) == 0 })
 			pieces.Append(segment.Draws)
 			checkpoint = segment.Checkpoint
 		}
@@ -102,7 +108,7 @@ func TestChainsAndSeedsShareNoRandomNumbers(t *testing.T) {
 	var streams [][]float64
 	seen := map[float64]bool{}
 	for seed := range uint64(3) {
-		for _, chain := range sample(t, flat.Target, Settings{Method: methodPCN, Seed: seed, Step: 1, Warmup: new(0), Thin: 1}, n) {
+		for _, chain := range run(t, flat.Target, Settings{Method: methodPCN, Seed: seed, Step: 1, Warmup: new(0), Thin: 1}, n) {
 			for _, other := range streams {
 				if r := stat.Correlation(chain.Z, other, nil); math.Abs(r) > 4.5/math.Sqrt(n) {
 					t.Errorf("two chains have correlation %v", r)

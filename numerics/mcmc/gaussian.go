@@ -1,13 +1,13 @@
 package mcmc
 
 import (
-	"errors"
+	"context"
 	"math"
-
-	"gonum.org/v1/gonum/mat"
+	"slices"
 
 	"github.com/graphpcn/graphpcn/internal/pack"
 	"github.com/graphpcn/graphpcn/numerics/internal/dense"
+	"github.com/graphpcn/graphpcn/numerics/internal/eigen"
 )
 
 // gaussian is the reference measure that proposals preserve: z = Mean + Σ x_k Scale_k Axes_k with x standard
@@ -19,17 +19,18 @@ type gaussian struct {
 }
 
 // laplace returns N(mean, precision⁻¹), for a precision of the form I + JᵀJ.
-func laplace(mean, precision []float64) (gaussian, error) {
+func laplace(ctx context.Context, mean, precision []float64) (gaussian, error) {
 	d := len(mean)
-	var eigen mat.EigenSym
-	if !eigen.Factorize(mat.NewSymDense(d, precision), true) {
-		return gaussian{}, errors.New("mcmc: the Hessian at the mode has no eigendecomposition")
+	values, vectors, err := eigen.Symmetric(ctx, square(d, slices.Clone(precision)))
+	if err != nil {
+		return gaussian{}, err
 	}
-	var vectors mat.Dense
-	eigen.VectorsTo(&vectors)
-	g := gaussian{Mean: mean, Scale: eigen.Values(nil), Axes: mat.DenseCopyOf(vectors.T()).RawMatrix().Data}
-	for k, value := range g.Scale {
+	g := gaussian{Mean: mean, Scale: values, Axes: make(pack.Floats, d*d)}
+	for k, value := range values {
 		g.Scale[k] = 1 / math.Sqrt(max(value, 1))
+		for i := range d {
+			g.Axes[k*d+i] = vectors.Row(i)[k]
+		}
 	}
 	return g, nil
 }
@@ -60,7 +61,7 @@ func (g *gaussian) coefficients(z, x, work []float64) {
 
 // whiten returns the x of z.
 func (g *gaussian) whiten(z []float64) []float64 {
-	x, offset := make([]float64, len(z)), append([]float64(nil), z...)
+	x, offset := make([]float64, len(z)), slices.Clone(z)
 	if g.isPrior() {
 		return offset
 	}
@@ -72,12 +73,19 @@ func (g *gaussian) whiten(z []float64) []float64 {
 	return x
 }
 
-// pullBack turns a gradient in z into one in x.
-func (g *gaussian) pullBack(gx, gz []float64) {
-	dense.MulVec(gx, square(len(gz), g.Axes), gz)
+// evaluate sets z from x, and force to the gradient in x of -log π. It returns Φ, or NaN if either is not finite.
+func (g *gaussian) evaluate(target Target, x, z, force, work []float64) float64 {
+	g.coefficients(z, x, work)
+	misfit := target.Gradient(z, work)
+	dense.Axpy(1, z, work)
+	dense.MulVec(force, square(len(z), g.Axes), work)
 	for k, s := range g.Scale {
-		gx[k] *= s
+		force[k] *= s
 	}
+	if !finite(misfit) || !pack.Finite(force) {
+		return math.NaN()
+	}
+	return misfit
 }
 
 // remainder returns Ψ.

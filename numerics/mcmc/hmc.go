@@ -1,15 +1,15 @@
 package mcmc
 
 import (
+	"errors"
 	"math"
 
-	"github.com/graphpcn/graphpcn/internal/pack"
 	"github.com/graphpcn/graphpcn/numerics/internal/dense"
 )
 
 const (
 	maxHMCStep = 1.2  // a little under a quarter turn of the Gaussian flow
-	stepJitter = 0.15 // keeps trajectories out of resonance with that flow
+	stepJitter = 0.3  // the most that a step is shortened by, to keep trajectories out of resonance with that flow
 	divergence = 1000 // energy error at which a trajectory is given up
 )
 
@@ -19,12 +19,15 @@ const (
 // state is drawn from their points by weight (Betancourt 2017).
 type hmc struct {
 	*Sampler
-	x, z, grad []float64
+	steer Target // whose gradient the trajectories follow
+	x, z  []float64
+
+	integration float64 // mean acceptance probability over the trajectory that has just ended
 }
 
 // hamiltonian is what hmc adds to a checkpoint.
 type hamiltonian struct {
-	Force      pack.Floats // gradient of -log π in x, at the chain's position
+	Here       sample // the chain's position
 	Metric     metric
 	Averaging  dualAveraging
 	Trajectory trajectory
@@ -32,34 +35,33 @@ type hamiltonian struct {
 
 func newHamiltonian(d int, step float64) *hamiltonian {
 	return &hamiltonian{
-		Force: make(pack.Floats, d), Metric: newMetric(d), Averaging: newDualAveraging(step), Trajectory: newTrajectory(d),
+		Here: newSample(d), Metric: newMetric(d), Averaging: newDualAveraging(step), Trajectory: newTrajectory(d),
 	}
 }
 
 func (h *hamiltonian) valid(d int) bool {
-	return vectors(d, h.Force) && h.Metric.valid(d) && h.Averaging.valid() && h.Trajectory.valid(d)
+	return h.Here.valid(d) && h.Metric.valid(d) && h.Averaging.valid() && h.Trajectory.valid(d)
 }
 
-func newHMC(s *Sampler) *hmc {
+func newHMC(s *Sampler) (*hmc, error) {
 	d := len(s.work)
-	return &hmc{Sampler: s, x: make([]float64, d), z: make([]float64, d), grad: make([]float64, d)}
+	k := &hmc{Sampler: s, steer: s.target, x: make([]float64, d), z: make([]float64, d)}
+	if s.plan.Guided {
+		g, ok := s.target.(guide)
+		if !ok {
+			return nil, errors.New("mcmc: the plan was prepared for another target")
+		}
+		k.steer = rough{s.target, g}
+	}
+	return k, nil
 }
 
 func (k *hmc) evaluate(st *state) bool {
-	st.Misfit = k.gradient(st.X, st.Z, st.HMC.Force)
-	return finite(st.Misfit)
-}
-
-// gradient sets z and force from x, and returns Φ, or NaN if either it or the force is not finite.
-func (k *hmc) gradient(x, z, force []float64) float64 {
-	k.plan.Reference.coefficients(z, x, k.work)
-	misfit := k.target.Gradient(z, k.grad)
-	dense.Axpy(1, z, k.grad)
-	k.plan.Reference.pullBack(force, k.grad)
-	if !finite(misfit) || !pack.Finite(force) {
-		return math.NaN()
-	}
-	return misfit
+	here := &st.HMC.Here
+	copy(here.X, st.X)
+	here.Misfit = k.plan.Reference.evaluate(k.steer, st.X, st.Z, here.Force, k.work)
+	st.Misfit = here.Misfit
+	return finite(here.Misfit)
 }
 
 // move adds one point to the trajectory, so a segment can end within it.
@@ -85,21 +87,47 @@ func (k *hmc) move(st *state) {
 	more := false
 	if step.Failed+step.Divergent == 0 {
 		t.Accept += math.Exp(min(logWeight, 0))
-		var adopt bool
-		if more, adopt = t.add(k.rng, logWeight, k.x, misfit); adopt {
-			copy(st.X, t.Candidate.X)
-			copy(h.Force, t.Candidate.Force)
-			st.Misfit = t.Candidate.Misfit
-		}
+		more = t.add(k.rng, logWeight, k.x, misfit)
 	} else {
 		t.Points++
 	}
 	if !more {
-		step.Accept = t.Accept / float64(t.Points-1)
-		t.reset()
-		k.plan.Reference.coefficients(st.Z, st.X, k.work)
-		k.finish(st, step)
+		k.land(st, step)
 	}
+}
+
+// land ends a step at the trajectory's pick, if the exact misfit agrees.
+func (k *hmc) land(st *state, step tally) {
+	h := st.HMC
+	t := &h.Trajectory
+	k.integration = t.Accept / float64(t.Points-1)
+	step.Accept = k.integration
+	// Far out, where chains start, the gap can be so large that no move would pass. So warm-up heeds it only at the end.
+	exact := k.plan.Guided && st.Steps >= k.plan.Warmup-guideLanding
+	if exact && st.Steps == k.plan.Warmup-guideLanding {
+		if st.Misfit = k.target.Misfit(st.Z); !finite(st.Misfit) {
+			st.Misfit = math.MaxFloat32 // any point that can be solved will replace this one
+		}
+	}
+	if t.Moved {
+		k.plan.Reference.coefficients(k.z, t.Pick.X, k.work)
+		misfit, chance := t.Pick.Misfit, 1.0
+		if exact {
+			if misfit = k.target.Misfit(k.z); finite(misfit) {
+				chance = math.Exp(min((st.Misfit-h.Here.Misfit)-(misfit-t.Pick.Misfit), 0))
+			} else {
+				chance, step.Failed = 0, 1
+			}
+		}
+		if step.Accept *= chance; k.rng.Float64() < chance {
+			h.Here.set(t.Pick.X, t.Pick.Force, t.Pick.Misfit)
+			copy(st.X, t.Pick.X)
+			copy(st.Z, k.z)
+			st.Misfit = misfit
+		}
+	}
+	t.reset()
+	k.finish(st, step)
 }
 
 // launch draws a momentum and starts a trajectory at the chain's position.
@@ -110,20 +138,20 @@ func (k *hmc) launch(st *state) {
 	first := &t.Ends[0]
 	k.rng.normals(first.P)
 	h.Metric.standardize(first.Y, st.X)
-	copy(first.Force, h.Force)
-	t.begin(st.Step*(1+stepJitter*(2*k.rng.Float64()-1)), totalEnergy(st.Misfit, st.Z, first.P))
+	copy(first.Force, h.Here.Force)
+	t.begin(st.Step*(1-stepJitter*k.rng.Float64()), totalEnergy(h.Here.Misfit, st.Z, first.P))
 }
 
 // integrate moves an end of the trajectory by one step, leaving its x in k.x.
 func (k *hmc) integrate(m *metric, end *phasePoint, step float64) (misfit, energy float64) {
-	m.kick(end, step/2, k.work)
+	m.kick(end, step/2)
 	sin, cos := math.Sincos(step)
 	for i, y := range end.Y {
 		end.Y[i], end.P[i] = cos*y+sin*end.P[i], cos*end.P[i]-sin*y
 	}
 	m.position(k.x, end.Y)
-	misfit = k.gradient(k.x, k.z, end.Force)
-	m.kick(end, step/2, k.work)
+	misfit = k.plan.Reference.evaluate(k.steer, k.x, k.z, end.Force, k.work)
+	m.kick(end, step/2)
 	return misfit, totalEnergy(misfit, k.z, end.P)
 }
 
@@ -132,13 +160,13 @@ func totalEnergy(misfit float64, z, p []float64) float64 {
 }
 
 // adapt tunes the step throughout warm-up, and the metric in windows of doubling length over its middle.
-func (k *hmc) adapt(st *state, last tally) {
+func (k *hmc) adapt(st *state) {
 	h, warmup := st.HMC, k.plan.Warmup
 	if k.plan.Adapt {
-		st.Step = h.Averaging.update(last.Accept)
+		st.Step = h.Averaging.update(k.integration)
 	}
 	if inside, closes := metricWindow(st.Steps, warmup); inside {
-		h.Metric.observe(st.X, h.Force)
+		h.Metric.observe(st.X, h.Here.Force)
 		if closes {
 			h.Metric.update()
 			h.Averaging = newDualAveraging(st.Step)

@@ -44,7 +44,7 @@ func (m *metric) standardize(y, x []float64) {
 }
 
 // kick applies the part of the force that the rotation leaves out.
-func (m *metric) kick(at *phasePoint, time float64, _ []float64) {
+func (m *metric) kick(at *phasePoint, time float64) {
 	for i, s := range m.Scale {
 		at.P[i] -= time * (s*at.Force[i] - at.Y[i])
 	}

@@ -11,14 +11,13 @@ const (
 	adaptBlock    = 32  // steps between changes of ζ
 	minStep       = 1e-9
 	maxThin       = 1000
-
-	// shortEvery is how often a plan with ShortSteps takes one. Long steps seldom enter a tail that is heavier than
-	// the reference's, so a chain of them alone can miss it and still look converged. Short steps walk in.
-	shortEvery = batchSize
 )
 
 // pcn proposes x' = √(1-ζ²) x + ζ ξ, which preserves the reference Gaussian, and accepts with probability
 // min(1, exp(Ψ(x) - Ψ(x'))). With the prior as reference this is the paper's Algorithm 1.
+//
+// Long steps seldom enter a tail that is heavier than the reference's, and then stick there, so a chain of them alone
+// can miss it and still look converged. Where ζ is not the user's, some steps are therefore shorter, and walk in and out.
 //
 // A Batcher is given the proposals of the likeliest few futures at once, as a tree of accepts and rejects. Each
 // step's ξ and uniform are fixed by its number, so the chain is the very one that single steps would give.
@@ -62,8 +61,8 @@ func (k *pcn) move(st *state) {
 	if left := k.plan.Warmup - st.Steps; left > 0 && k.plan.Adapt {
 		horizon = int(min(batchSize, left, adaptBlock-st.Steps%adaptBlock)) // ζ holds until then
 	}
-	if k.plan.ShortSteps && st.Step == 1 {
-		horizon = min(horizon, int(shortEvery-st.Steps%shortEvery)) // a short step, which needs its start, comes first
+	if k.plan.ShortEvery > 0 && k.independent(st) {
+		horizon = min(horizon, int(batchSize-st.Steps%batchSize)) // a short step, which needs its start, comes first
 	}
 	k.lookAhead(st, horizon)
 	psi := remainder(st.Misfit, st.Z, st.X)
@@ -88,13 +87,16 @@ func (k *pcn) move(st *state) {
 	}
 }
 
+// independent reports whether the proposals of a batch, but for its first, are the same whatever came before.
+func (k *pcn) independent(st *state) bool { return st.Step == 1 && k.plan.ShortEvery%batchSize == 0 }
+
 // lookAhead builds and evaluates a tree of proposals at most horizon steps deep, and returns its size.
 func (k *pcn) lookAhead(st *state, horizon int) int {
 	size := 1
 	k.nodes[0] = proposal{from: -1, chance: 1}
 	if k.batcher != nil {
 		rate := (st.Phase.Accept + 4*k.plan.Accept) / float64(st.Phase.Steps+4)
-		for size < batchSize && k.grow(size, horizon, rate, st.Step == 1) {
+		for size < batchSize && k.grow(size, horizon, rate, k.independent(st)) {
 			size++
 		}
 	}
@@ -104,8 +106,8 @@ func (k *pcn) lookAhead(st *state, horizon int) int {
 			k.rng.seek(st.Chain, st.Steps+int64(drawn), 0)
 			k.rng.normals(k.noise[drawn])
 			k.uniform[drawn], k.step[drawn] = k.rng.Float64(), st.Step
-			if k.plan.ShortSteps && (st.Steps+int64(drawn))%shortEvery == 0 {
-				k.step[drawn] *= 0.2 + 0.5*k.rng.Float64()
+			if every := k.plan.ShortEvery; every > 0 && (st.Steps+int64(drawn))%every == 0 {
+				k.step[drawn] *= 0.7 * math.Pow(0.1, k.rng.Float64())
 			}
 			drawn++
 		}
@@ -127,8 +129,7 @@ func (k *pcn) lookAhead(st *state, horizon int) int {
 	return size
 }
 
-// grow adds the likeliest future that the tree lacks. At ζ = 1 a proposal is the same whatever came before, and the
-// tree is a line.
+// grow adds the likeliest future that the tree lacks. With independent proposals the tree is a line.
 func (k *pcn) grow(size, horizon int, rate float64, independent bool) bool {
 	if independent {
 		if size < horizon {
@@ -164,7 +165,7 @@ func (k *pcn) settle(i int) float64 {
 }
 
 // adapt moves log ζ after each block, by Robbins-Monro with a gain that holds for half the warm-up and then decays.
-func (k *pcn) adapt(st *state, _ tally) {
+func (k *pcn) adapt(st *state) {
 	if !k.plan.Adapt {
 		return
 	}

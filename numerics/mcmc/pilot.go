@@ -9,15 +9,16 @@ import (
 
 const (
 	pilotDraws = 128 // independent draws from the reference Gaussian
-	pilotSteps = 512 // of an adapting laplace-pcn chain, where those draws fit badly
 
-	// closeFit is the acceptance rate at step 1 from which the Gaussian is taken to fit.
-	closeFit = 0.5
-	// longStep is the ζ from which laplace-pcn, at a tenth of the cost of a gradient, outruns hmc.
-	longStep = 0.6
+	// The Gaussian fits if this share of its draws is accepted, and the posterior's tails fall at least this far.
+	closeFit, lightTail = 0.5, 4
+	exactFit            = 0.995
 
-	pcnWarmup = 10_000
-	hmcWarmup = 300
+	pcnWarmup     = 10_000
+	laplaceWarmup = 2000
+	fittedWarmup  = 200
+	hmcWarmup     = 300
+	hmcStep       = 0.25
 )
 
 // choose fills in the method, the first step and the length of warm-up.
@@ -27,14 +28,20 @@ func (p *plan) choose(ctx context.Context, factory Factory, s Settings) error {
 	case s.Method == methodPCN:
 		p.Step, p.Warmup = 0.2, pcnWarmup
 	case s.Method == methodHMC:
-	case s.Method == methodLaplace && s.Step > 0 && s.Warmup != nil && s.Thin > 0:
+	case s.Step > 0:
+		if p.Warmup = laplaceWarmup; s.Method != methodLaplace {
+			p.Method, p.Reason = methodLaplace, "a step was given, which is taken as pCN's"
+		}
+		if s.Step == 1 {
+			p.Accept = closeFit
+		}
 	default:
-		if err := p.pilot(ctx, factory, s); err != nil {
+		if err := p.pilot(ctx, factory, s.Method != methodLaplace); err != nil {
 			return err
 		}
 	}
 	if p.Method == methodHMC {
-		p.Step, p.Warmup = 0.25, hmcWarmup
+		p.Step, p.Warmup = hmcStep, hmcWarmup
 	}
 	if s.Step > 0 {
 		p.Step = s.Step
@@ -42,57 +49,55 @@ func (p *plan) choose(ctx context.Context, factory Factory, s Settings) error {
 	if s.Warmup != nil {
 		p.Warmup = int64(*s.Warmup)
 	}
+	if p.Method == methodHMC {
+		return p.tryGuide(ctx, factory)
+	}
 	return nil
 }
 
-// pilot measures how well laplace-pcn does, and turns to hmc if that is allowed and better. A given step is pCN's ζ,
-// so it rules out hmc.
-func (p *plan) pilot(ctx context.Context, factory Factory, s Settings) error {
-	trial := &Plan{*p}
-	trial.p.Method, trial.p.Adapt, trial.p.Step, trial.p.Warmup, trial.p.Thin = methodLaplace, true, 0.5, pilotSteps, 1
-	sampler, err := trial.NewSampler(factory)
+// pilot measures how well the Gaussian at the mode fits. Where it does not, and the choice is free, it takes hmc:
+// pCN's steps shrink with the misfit of the reference, and its cost grows with their inverse square.
+func (p *plan) pilot(ctx context.Context, factory Factory, free bool) error {
+	p.Method = methodLaplace
+	sampler, err := (&Plan{*p}).NewSampler(factory)
 	if err != nil {
 		return err
 	}
-	fit := sampler.independenceAcceptance()
-	p.Method, p.Step = methodLaplace, 1
-	reason := fmt.Sprintf("the Gaussian at the mode fits the posterior: %.0f%% of its draws are accepted", 100*fit)
-	switch {
-	case s.Step > 0:
-		p.Step, reason = s.Step, "a step was given, which is pCN's"
-	case fit >= closeFit:
-		p.Accept = fit
-	default:
-		st := trial.p.start(streamPilotChain, 1)
-		if _, err := sampler.advance(st, 1, cancelled(ctx)); err != nil {
+	k, st := sampler.kernel.(*pcn), &state{Chain: streamPilot, Step: 1}
+	var psi []float64
+	for ; len(psi) < pilotDraws; st.Steps = int64(len(psi)) {
+		if err := ctx.Err(); err != nil {
 			return err
 		}
-		p.Step = st.Step
-		reason = fmt.Sprintf("the Gaussian at the mode fits roughly: pCN about it takes steps of %.2g", st.Step)
-		if st.Step < longStep && s.Method != methodLaplace {
-			p.Method = methodHMC
-			reason = fmt.Sprintf("the posterior is far from Gaussian: pCN about the mode manages steps of only %.2g", st.Step)
-		}
-	}
-	if s.Method != methodLaplace {
-		p.Reason = reason
-	}
-	p.Warmup = int64(min(max(40*relaxation(p.Step, p.Accept), 2*adaptBlock), 2*pcnWarmup))
-	return ctx.Err()
-}
-
-// independenceAcceptance estimates laplace-pcn's acceptance rate at step 1. With importance weights w = exp(-Ψ) of
-// n draws from the reference, it is Σᵢ Σⱼ min(wᵢ, wⱼ) / (n Σ w).
-func (s *Sampler) independenceAcceptance() float64 {
-	k := s.kernel.(*pcn)
-	st := &state{Chain: streamPilot, Step: 1}
-	psi := make([]float64, 0, pilotDraws)
-	for len(psi) < pilotDraws {
-		st.Steps = int64(len(psi))
 		for i := range k.lookAhead(st, batchSize) {
 			psi = append(psi, k.settle(i))
 		}
 	}
+	accept := acceptance(psi)
+	reason := fmt.Sprintf("%.0f%% of draws from the Gaussian at the mode are accepted", 100*accept)
+	switch {
+	case accept >= closeFit && sampler.tailDrop(ctx) >= lightTail:
+		p.Step, p.Adapt, p.Accept, p.Warmup = 1, false, accept, fittedWarmup
+		if accept < exactFit {
+			p.ShortEvery = batchSize
+		}
+		reason = "the posterior is close to Gaussian: " + reason
+	case !free:
+		p.Step, p.Warmup, p.ShortEvery = 0.5, laplaceWarmup, 2
+	case accept >= closeFit:
+		p.Method, reason = methodHMC, "the posterior has heavier tails than a Gaussian, though "+reason
+	default:
+		p.Method, reason = methodHMC, "the posterior is far from Gaussian: only "+reason
+	}
+	if free {
+		p.Reason = reason
+	}
+	return nil
+}
+
+// acceptance estimates how often one sample would be accepted after another, given the negative log of each one's
+// importance weight w: Σᵢ Σⱼ min(wᵢ, wⱼ) / (n Σ w).
+func acceptance(psi []float64) float64 {
 	slices.Sort(psi)
 	var pairs, total float64
 	for rank, value := range psi {

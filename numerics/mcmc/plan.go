@@ -25,7 +25,8 @@ type plan struct {
 	Seed       uint64
 	Step       float64 // the first step size
 	Adapt      bool    // whether warm-up changes it
-	ShortSteps bool    // whether every eighth step is shorter
+	ShortEvery int64   // pCN takes a shorter step once in so many; 0 for never
+	Guided     bool    // whether hmc follows the target's cheap approximation
 	Warmup     int64
 	Thin       int           // 0 chooses it in warm-up
 	Accept     float64       // the acceptance rate expected, where warm-up has not measured one
@@ -50,7 +51,7 @@ func Prepare(ctx context.Context, factory Factory, s Settings) (*Plan, error) {
 	}
 	p.Modes, p.Warnings = describeModes(modes)
 	if s.Method != methodPCN {
-		if p.Reference, err = laplace(modes[0].z, modes[0].precision); err != nil {
+		if p.Reference, err = laplace(ctx, modes[0].z, modes[0].precision); err != nil {
 			return nil, err
 		}
 	}
@@ -164,6 +165,7 @@ func (p *plan) valid() bool {
 		}
 	}
 	return Settings{Method: p.Method, Chains: p.Chains, Step: p.Step, Thin: p.Thin}.Validate() == nil &&
-		p.Method != "" && p.Method != methodAuto && p.Chains > 0 && p.Step > 0 && p.Warmup >= 0 && finite(p.Accept) &&
+		p.Method != "" && p.Method != methodAuto && p.Chains > 0 && p.Step > 0 && p.Warmup >= 0 && p.ShortEvery >= 0 && (!p.Guided || p.Warmup >= guideLanding) &&
+		finite(p.Accept) &&
 		p.Reference.valid(p.dim()) && p.Reference.isPrior() == (p.Method == methodPCN)
 }

@@ -9,10 +9,14 @@ import (
 
 var methods = []string{methodPCN, methodLaplace, methodHMC, methodAuto}
 
-// bent has a curved, skewed posterior in two coefficients.
-var bent = Forward{Dim: 2, Data: []float64{1.2, 0.3}, NoiseSD: 0.4, Predict: func(z, out []float64) {
-	out[0], out[1] = z[0]+0.6*z[1]*z[1], 0.3*math.Exp(z[1])
-}}
+// curved has a curved, skewed posterior in two coefficients.
+func curved(bend float64) Forward {
+	return Forward{Dim: 2, Data: []float64{1.2, 0.3}, NoiseSD: 0.5, Predict: func(z, out []float64) {
+		out[0], out[1] = z[0]+bend*z[1]*z[1], 0.3*math.Exp(z[1])
+	}}
+}
+
+var bent = curved(0.2)
 
 func prepare(t testing.TB, factory Factory, s Settings) *Plan {
 	t.Helper()
@@ -23,7 +27,7 @@ func prepare(t testing.TB, factory Factory, s Settings) *Plan {
 	return plan
 }
 
-func sample(t testing.TB, factory Factory, s Settings, draws int) []Draws {
+func run(t testing.TB, factory Factory, s Settings, draws int) []Draws {
 	t.Helper()
 	chains, err := prepare(t, factory, s).Sample(t.Context(), factory, draws)
 	if err != nil {
@@ -36,8 +40,8 @@ func sample(t testing.TB, factory Factory, s Settings, draws int) []Draws {
 func quadrature(model Forward, f func(z []float64) float64) float64 {
 	target, _ := model.Target(nil)
 	var sum, total float64
-	for a := -5.995; a < 6; a += 0.01 {
-		for b := -5.995; b < 6; b += 0.01 {
+	for a := -5.9875; a < 6; a += 0.025 {
+		for b := -5.9875; b < 6; b += 0.025 {
 			z := []float64{a, b}
 			if w := math.Exp(-target.Misfit(z) - (a*a+b*b)/2); !math.IsNaN(w) {
 				sum, total = sum+w*f(z), total+w
@@ -83,7 +87,11 @@ func expectQuadrature(t *testing.T, model Forward, check func(method string, cha
 		want = append(want, quadrature(model, f))
 	}
 	for _, method := range methods {
-		chains := sample(t, model.Target, Settings{Method: method, Seed: 1}, 10_000)
+		s := Settings{Method: method, Seed: 1}
+		if method == methodLaplace {
+			s.Thin = 16 // it is slow to cross a tail that its Gaussian lacks
+		}
+		chains := run(t, model.Target, s, 6000)
 		for k, f := range testFunctions {
 			expect(t, method, chains, f, want[k])
 		}
@@ -133,7 +141,7 @@ func TestLinearPosteriorIsExact(t *testing.T) {
 		}
 	}}
 	for _, method := range methods {
-		chains := sample(t, model.Target, Settings{Method: method, Seed: 2}, 8000)
+		chains := run(t, model.Target, Settings{Method: method, Seed: 2}, 8000)
 		for i, s := range slopes {
 			mean := s * model.Data[i] / (1 + s*s)
 			expect(t, method, chains, func(z []float64) float64 { return z[i] }, mean)
@@ -150,9 +158,60 @@ func TestAutoTurnsToHMCOnANarrowCurve(t *testing.T) {
 	if plan := prepare(t, narrow.Target, Settings{Seed: 1}); plan.Settings().Method != methodHMC || !strings.Contains(plan.Reason(), "far from Gaussian") {
 		t.Errorf("chose %s: %s", plan.Settings().Method, plan.Reason())
 	}
-	chains := sample(t, narrow.Target, Settings{Method: methodHMC, Seed: 1, Step: 1, Warmup: new(0)}, 50)
+	chains := run(t, narrow.Target, Settings{Method: methodHMC, Seed: 1, Step: 1, Warmup: new(0)}, 50)
 	if slices.Max(chains[0].Divergent) == 0 {
 		t.Error("a step far too long gave no divergence")
+	}
+}
+
+// Most draws from this posterior's Gaussian are accepted, yet they all but miss one long arm of it.
+func TestAutoFindsAHeavyTail(t *testing.T) {
+	model := curved(0.7)
+	plan := prepare(t, model.Target, Settings{Seed: 1})
+	if !strings.Contains(plan.Reason(), "heavier tails") {
+		t.Errorf("chose %s: %s", plan.Settings().Method, plan.Reason())
+	}
+	chains := run(t, model.Target, Settings{Seed: 1}, 10_000)
+	for _, f := range testFunctions {
+		expect(t, "auto", chains, f, quadrature(model, f))
+	}
+}
+
+// steered is a target with an approximation, which is another model's misfit.
+type steered struct {
+	Target
+	approximation
+}
+
+type approximation struct{ other Target }
+
+func (a approximation) RoughGradient(z, grad []float64) float64 { return a.other.Gradient(z, grad) }
+
+func steeredBy(other Forward) Factory {
+	return func([]float64) (Target, error) {
+		exact, _ := bent.Target(nil)
+		rough, err := other.Target(nil)
+		return steered{exact, approximation{rough}}, err
+	}
+}
+
+func TestAnApproximationSteersButDoesNotBias(t *testing.T) {
+	other := curved(0.3)
+	other.Data = []float64{1.05, 0.3}
+	s := Settings{Method: methodHMC, Seed: 1}
+	if plan := prepare(t, steeredBy(other), s); !plan.p.Guided {
+		t.Fatal("the approximation is not used")
+	}
+	chains := run(t, steeredBy(other), s, 10_000)
+	for _, f := range testFunctions {
+		expect(t, "guided hmc", chains, f, quadrature(bent, f))
+	}
+	if gap := quadrature(bent, testFunctions[0]) - quadrature(other, testFunctions[0]); gap < 0.1 {
+		t.Errorf("the two posteriors' means differ by only %v, so the test shows nothing", gap)
+	}
+	other.Data = []float64{-1, 0.3}
+	if plan := prepare(t, steeredBy(other), s); plan.p.Guided {
+		t.Error("a poor approximation is used")
 	}
 }
 

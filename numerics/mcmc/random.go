@@ -9,7 +9,8 @@ import (
 const (
 	streamModeSearch = -1 - iota
 	streamPilot
-	streamPilotChain
+	streamTail
+	streamGuide
 )
 
 // stepStart is the step number that places a chain's first point.

@@ -27,7 +27,7 @@ type kernel interface {
 	// move does about one solve's work, and calls Sampler.finish for each step that this completes.
 	move(st *state)
 	// adapt follows each step of warm-up.
-	adapt(st *state, last tally)
+	adapt(st *state)
 	// thinning returns the steps per draw for a chain whose warm-up is over.
 	thinning(st *state) int
 }
@@ -43,10 +43,10 @@ func (p *Plan) NewSampler(factory Factory) (*Sampler, error) {
 		return nil, fmt.Errorf("mcmc: the target has %d coefficients, but the plan %d", target.Dim(), d)
 	}
 	s := &Sampler{plan: &p.p, target: target, rng: newRandom(p.p.Seed), work: make([]float64, d)}
-	if p.p.Method == methodHMC {
-		s.kernel = newHMC(s)
-	} else {
+	if p.p.Method != methodHMC {
 		s.kernel = newPCN(s)
+	} else if s.kernel, err = newHMC(s); err != nil {
+		return nil, err
 	}
 	return s, nil
 }
@@ -102,7 +102,7 @@ func (s *Sampler) finish(st *state, step tally) bool {
 	st.Recent.add(step)
 	st.Phase.add(step)
 	if warmup := s.plan.Warmup; st.Steps <= warmup {
-		s.kernel.adapt(st, step)
+		s.kernel.adapt(st)
 		switch st.Steps {
 		case warmup:
 			s.chooseThin(st)

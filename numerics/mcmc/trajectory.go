@@ -27,10 +27,24 @@ type trajectory struct {
 	Spans pack.Floats
 
 	Weight, NewWeight float64 // log weights of the tree before this doubling, and of the doubling so far
-	Candidate         struct {
-		X, Force pack.Floats
-		Misfit   float64
-	}
+	Pick, Candidate   sample  // the point drawn from each
+	Moved             bool    // whether Pick is set; if not, the pick is the first point
+}
+
+// sample is a position with the misfit that trajectories follow, and the gradient of -log π in x.
+type sample struct {
+	X, Force pack.Floats
+	Misfit   float64
+}
+
+func newSample(d int) sample { return sample{X: make(pack.Floats, d), Force: make(pack.Floats, d)} }
+
+func (s *sample) valid(d int) bool { return vectors(d, s.X, s.Force) && finite(s.Misfit) }
+
+func (s *sample) set(x, force []float64, misfit float64) {
+	copy(s.X, x)
+	copy(s.Force, force)
+	s.Misfit = misfit
 }
 
 type phasePoint struct{ Y, P, Force pack.Floats }
@@ -41,21 +55,21 @@ func newTrajectory(d int) trajectory {
 	for i := range t.Ends {
 		t.Ends[i] = phasePoint{vector(), vector(), vector()}
 	}
-	t.Candidate.X, t.Candidate.Force = vector(), vector()
+	t.Pick, t.Candidate = newSample(d), newSample(d)
 	return t
 }
 
 func (t *trajectory) valid(d int) bool {
 	a, b := t.Ends[0], t.Ends[1]
 	return t.Points >= 0 && t.Points < 1<<maxDoublings &&
-		vectors(d, a.Y, a.P, a.Force, b.Y, b.P, b.Force, t.Candidate.X, t.Candidate.Force) &&
+		vectors(d, a.Y, a.P, a.Force, b.Y, b.P, b.Force) && t.Pick.valid(d) && t.Candidate.valid(d) &&
 		vectors(3*d*bits.OnesCount(uint(t.Points)), t.Spans) && t.Accept >= 0 && t.Accept <= float64(max(t.Points-1, 0)) &&
-		pack.Finite([]float64{t.Step, t.Energy, t.Previous, t.Weight, t.NewWeight, t.Candidate.Misfit})
+		pack.Finite([]float64{t.Step, t.Energy, t.Previous, t.Weight, t.NewWeight})
 }
 
 // reset ends the trajectory. A divergence may have left its ends infinite.
 func (t *trajectory) reset() {
-	t.Points, t.Accept, t.Spans = 0, 0, t.Spans[:0]
+	t.Points, t.Accept, t.Spans, t.Moved = 0, 0, t.Spans[:0], false
 	for _, end := range t.Ends {
 		clear(end.Y)
 		clear(end.P)
@@ -103,18 +117,16 @@ func (t *trajectory) signedStep() float64 {
 	return -t.Step
 }
 
-// add takes in the point at the growing end. It reports whether the trajectory goes on, and whether Candidate
-// should become the chain's position: a whole doubling's pick does, with probability min(1, new weight / old).
-func (t *trajectory) add(rng *random, logWeight float64, x []float64, misfit float64) (more, adopt bool) {
+// add takes in the point at the growing end. It reports whether the trajectory goes on. A whole doubling's
+// candidate becomes the pick with probability min(1, new weight / old).
+func (t *trajectory) add(rng *random, logWeight float64, x []float64, misfit float64) bool {
 	if t.startsDoubling() {
 		t.NewWeight = logWeight
 	} else {
 		t.NewWeight = logAddExp(t.NewWeight, logWeight)
 	}
 	if rng.Float64() < math.Exp(logWeight-t.NewWeight) {
-		copy(t.Candidate.X, x)
-		copy(t.Candidate.Force, t.end().Force)
-		t.Candidate.Misfit = misfit
+		t.Candidate.set(x, t.end().Force, misfit)
 	}
 	t.Previous = logWeight
 	t.push(t.end().P)
@@ -127,15 +139,17 @@ func (t *trajectory) add(rng *random, logWeight float64, x []float64, misfit flo
 	}
 	for range merges {
 		if t.merge() {
-			return false, false
+			return false
 		}
 	}
 	if !complete {
-		return true, false
+		return true
 	}
-	adopt = rng.Float64() < math.Exp(t.NewWeight-t.Weight)
+	if rng.Float64() < math.Exp(t.NewWeight-t.Weight) {
+		t.Pick, t.Candidate, t.Moved = t.Candidate, t.Pick, true
+	}
 	t.Weight = logAddExp(t.Weight, t.NewWeight)
-	return !t.merge() && t.Points < 1<<maxDoublings, adopt
+	return !t.merge() && t.Points < 1<<maxDoublings
 }
 
 func (t *trajectory) push(p []float64) {

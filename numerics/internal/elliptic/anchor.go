@@ -30,6 +30,7 @@ type Anchor struct {
 	toGhostVals []float32
 	average     *sparse.CSR // one row that takes the mean, on a closed manifold
 	probeSums   []float64   // each reading's response to a constant
+	data        []float64   // the readings less the level
 }
 
 // NewAnchor factorises the system at the coefficients z.
@@ -49,10 +50,12 @@ func (l *Likelihood) NewAnchor(z []float64) (*Anchor, error) {
 	for _, value := range a.toGhosts.Val {
 		a.toGhostVals = append(a.toGhostVals, float32(value))
 	}
-	if n := l.Nodes(); l.closed() {
+	n := l.Nodes()
+	a.probeSums, a.data = make([]float64, l.Readings.Len()), slices.Clone(l.Readings.Data)
+	l.Readings.Probe.MulVec(a.probeSums, slices.Repeat([]float64{1}, n))
+	dense.Axpy(-l.Level, a.probeSums, a.data)
+	if l.closed() {
 		a.average = &sparse.CSR{Rows: 1, Cols: n, Ptr: []int32{0, int32(n)}, Col: span(0, n), Val: l.Shares}
-		a.probeSums = make([]float64, l.Readings.Len())
-		l.Readings.Probe.MulVec(a.probeSums, slices.Repeat([]float64{1}, n))
 	}
 	for i := range l.Unknowns() {
 		cols, vals := l.Weights.Row(i)

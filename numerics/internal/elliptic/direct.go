@@ -4,6 +4,8 @@ import (
 	"errors"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/graphpcn/graphpcn/internal/pack"
 	"github.com/graphpcn/graphpcn/numerics/internal/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/sparse"
@@ -18,7 +20,7 @@ type Direct struct {
 	factor *sparse.Factor
 	values []float64
 	c      []float64 // the diagonal (P r)/r
-	r, u   []float64 // on nodes and ghosts; on a closed manifold u is not shifted
+	r, u   []float64 // on nodes and ghosts; u is not shifted
 	work   []float64
 }
 
@@ -39,6 +41,7 @@ func (d *Direct) Solve(u, theta []float64) error {
 	n := d.Unknowns()
 	clear(d.u[:n])
 	copy(d.u[n:], d.Fixed)
+	floats.AddConst(-d.Level, d.u[n:])
 	d.extend(d.u)
 	v := d.work[:n]
 	for i := range v {
@@ -63,17 +66,15 @@ func (d *Direct) Solve(u, theta []float64) error {
 // extend fills in a field's values at the ghosts.
 func (s *System) extend(field []float64) { s.Extend.MulVec(field[s.Nodes():], field[:s.Nodes()]) }
 
-// shift gives the solution on a closed manifold its mean of zero.
+// shift gives a solution back its level, or on a closed manifold its mean of zero.
 func (s *System) shift(u []float64) {
-	if s.closed() {
-		mean := dense.Dot(s.Shares, u)
-		for i := range u {
-			u[i] -= mean
-		}
+	floats.AddConst(s.Level, u)
+	if copy(u[s.Unknowns():], s.Fixed); s.closed() {
+		floats.AddConst(-dense.Dot(s.Shares, u), u)
 	}
 }
 
-// shiftRows shifts each column of u.
+// shiftRows applies the derivative of shift to each column of u.
 func (s *System) shiftRows(u dense.Matrix) {
 	if s.closed() {
 		mean := make([]float64, u.Cols)

@@ -53,7 +53,6 @@ func (t *Tuned) iterate(goal *lanes.Double) (left lanes.Double) {
 	copy(t.precond, t.res)
 	for k := 0; open > 0 && k < maxIterations; k++ {
 		a.factor.Solve(t.precond)
-		t.iterations++
 		if k > 0 {
 			for l, overlap := range lanes.Dot(t.precond, t.ap) {
 				if beta[l] = 0; active[l] {
@@ -72,8 +71,12 @@ func (t *Tuned) iterate(goal *lanes.Double) (left lanes.Double) {
 				left[l] = 0
 			} else if step := rz[l] / curvature; rz[l] > 0 && step > 0 && step < math.MaxFloat32 {
 				alpha[l] = step
-				remaining := progress[l].remaining(math.Sqrt(float64(step)*float64(rz[l])) / a.scale)
-				floor := a.rounding * progress[l].first
+				// Many iterations mean that κ is far from the mode's, where the gain and the rounding were measured.
+				// Rounding, unlike the error that remains, is not smooth, and the readings see only a little of it.
+				// The powers and factors are empirical, and a test holds them to the tolerance on hard cases.
+				doubt := max(1, float64(k)/3)
+				remaining := doubt * progress[l].remaining(math.Sqrt(float64(step)*float64(rz[l]))/a.scale)
+				floor := doubt * doubt * doubt * doubt * a.rounding * progress[l].first / 30
 				if remaining+floor > goal[l] && remaining > floor/2 {
 					continue
 				}

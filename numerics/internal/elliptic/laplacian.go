@@ -1,12 +1,25 @@
 package elliptic
 
 import (
-	"errors"
 	"slices"
 
+	"github.com/graphpcn/graphpcn/internal/fault"
 	"github.com/graphpcn/graphpcn/numerics/internal/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/sparse"
 )
+
+// Torsion returns the solution g, at the unknowns, of L g = mass at κ = 1 with g = 0 at the fixed nodes, up to a
+// factor. By the maximum principle g is positive; it is an error if ghosts have cost the operator that property.
+func (d *Direct) Torsion(mass []float64) ([]float64, error) {
+	if d.factorize(make([]float64, d.Nodes())) == nil {
+		g := slices.Clone(mass)
+		if d.factor.Solve(g); slices.Min(g) > 0 {
+			return g, nil
+		}
+	}
+	return nil, fault.Keyf("geometry.operator", `the ghost points make the operator unstable, as happens where points are `+
+		`uneven near the boundary: use operator = "voronoi", or ghosts = 0`)
+}
 
 // Laplacian returns the operator at κ = 1 on fields that are zero at the fixed nodes, as a symmetric matrix among
 // the unknowns, to go with their mass.
@@ -15,23 +28,22 @@ import (
 // the one way that keeps L g = mass for the torsion function g. Like every field that the extrapolation suits, g
 // vanishes linearly at the boundary, so the order of accuracy is kept.
 func (d *Direct) Laplacian(mass []float64) (*sparse.CSR, error) {
-	n := d.Unknowns()
-	if err := d.factorize(make([]float64, d.Nodes())); err != nil {
-		return nil, err
+	a, diagonal := *d.matrix, make([]float64, d.Unknowns())
+	if d.symmetric() {
+		d.Weights.MulVec(diagonal, slices.Repeat([]float64{1}, d.Weights.Cols))
+	} else {
+		g, err := d.Torsion(mass)
+		if err != nil {
+			return nil, err
+		}
+		a.MulVec(diagonal, g)
+		for i := range g {
+			diagonal[i] = (mass[i] - diagonal[i]) / g[i]
+		}
 	}
-	a := *d.matrix
-	a.Val = slices.Clone(d.values)
-	if !d.symmetric() {
-		g, coupling := slices.Clone(mass), make([]float64, n)
-		d.factor.Solve(g)
-		if !(slices.Min(g) > 0) {
-			return nil, errors.New("the operator is not positive")
-		}
-		d.matrix.MulVec(coupling, g)
-		copy(a.Val, d.matrix.Val)
-		for i, position := range d.diagonal {
-			a.Val[position] = (mass[i] - coupling[i]) / g[i]
-		}
+	a.Val = slices.Clone(a.Val)
+	for i, position := range d.diagonal {
+		a.Val[position] = diagonal[i]
 	}
 	dense.Scale(1/d.Scale, a.Val)
 	return &a, nil

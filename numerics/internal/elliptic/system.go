@@ -24,6 +24,7 @@ type System struct {
 	Extend  *sparse.CSR // ghosts × nodes: the ghosts' values of θ and of u
 	Load    pack.Floats // mass × source, for each unknown
 	Fixed   pack.Floats // u at the fixed nodes
+	Level   float64     // the middle of the boundary values; solving without it keeps digits that an offset would take
 	Shares  pack.Floats // on a closed manifold, each node's share of the area; else empty
 	Scale   float64     // the factor in Weights and Load that brings the weights near 1, for single precision
 }
@@ -63,6 +64,7 @@ func NewSystem(op *operator.Operator, boundary []int32, source, dirichlet []floa
 		offset = dense.Dot(s.Shares, gather(source, order))
 	}
 	s.Load, s.Fixed = gather(source, order[:n]), gather(dirichlet, fixed)
+	s.Level = slices.Min(s.Fixed)/2 + slices.Max(s.Fixed)/2
 	s.Scale = float64(n) / sum(s.Weights.Val)
 	dense.Scale(s.Scale, s.Weights.Val)
 	for k, i := range order[:n] {
@@ -117,7 +119,7 @@ func (s *System) Validate(nodes int) error {
 	if s == nil || s.Weights.Validate() != nil || s.Extend.Validate() != nil || s.Nodes() != nodes ||
 		s.Weights.Cols != nodes+s.Extend.Rows || s.Unknowns() == 0 || len(s.Load) != s.Unknowns() || len(s.Fixed) == 0 ||
 		len(s.Fixed) != nodes-s.Unknowns() || s.closed() && len(s.Shares) != nodes ||
-		!pack.Finite(s.Load) || !pack.Finite(s.Fixed) || !pack.Finite(s.Shares) {
+		!pack.Finite(s.Load) || !pack.Finite(s.Fixed) || !pack.Finite(s.Shares) || s.Level-s.Level != 0 {
 		return errors.New("elliptic: the system is inconsistent")
 	}
 	for i := range s.Unknowns() {

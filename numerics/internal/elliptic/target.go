@@ -60,19 +60,31 @@ func (t *Target) Misfit(z []float64) float64 {
 func (t *Target) Gradient(z, grad []float64) float64 {
 	misfit := t.Misfit(z)
 	if !math.IsNaN(misfit) {
-		t.Readings.Adjoint(t.theta, t.residual, t.work)
-		t.direct.Adjoint(t.theta)
-		dense.MulVecTrans(grad, t.Basis, t.theta)
+		t.pullBack(grad, t.residual)
 	}
 	return misfit
 }
 
-// GaussNewton returns Φ(z) and sets Jᵀ residual and JᵀJ, by one solve for each coefficient.
+// pullBack sets grad = Jᵀ w, where J is the residuals' Jacobian at the last solve.
+func (t *Target) pullBack(grad, w []float64) {
+	t.Readings.Adjoint(t.theta, w, t.work)
+	t.direct.Adjoint(t.theta)
+	dense.MulVecTrans(grad, t.Basis, t.theta)
+}
+
+// GaussNewton returns Φ(z) and sets its gradient and JᵀJ.
 func (t *Target) GaussNewton(z, grad, hess []float64) float64 {
 	misfit := t.Misfit(z)
-	if math.IsNaN(misfit) {
-		return misfit
+	if !math.IsNaN(misfit) {
+		d, jacobian := t.Dim(), t.jacobian()
+		dense.MulVecTrans(grad, jacobian, t.residual)
+		dense.MulTransA(dense.Matrix{Rows: d, Cols: d, Stride: d, Data: hess}, jacobian, jacobian)
 	}
+	return misfit
+}
+
+// jacobian returns J at the last solve, by one more solve for each coefficient.
+func (t *Target) jacobian() dense.Matrix {
 	n, d := t.Nodes(), t.Dim()
 	jacobian, buffer := dense.New(t.Readings.Len(), d), make([]float64, n*min(d, tangentBlock))
 	for from := 0; from < d; from += tangentBlock {
@@ -81,7 +93,5 @@ func (t *Target) GaussNewton(z, grad, hess []float64) float64 {
 		t.direct.Tangent(du, t.Basis.Slice(0, n, from, from+k))
 		t.Readings.Apply(jacobian.Slice(0, jacobian.Rows, from, from+k), du)
 	}
-	dense.MulVecTrans(grad, jacobian, t.residual)
-	dense.MulTransA(dense.Matrix{Rows: d, Cols: d, Stride: d, Data: hess}, jacobian, jacobian)
-	return misfit
+	return jacobian
 }

@@ -31,8 +31,6 @@ type Tuned struct {
 	p, m, ap                    []lanes.Single // the direction, and its products with the mode's matrix and ours
 	shift                       []lanes.Single // c less the mode's c
 	ghostShift, ghostValue      []lanes.Single // the same for each entry of Extend, and room for its product with p
-
-	iterations int // passes over the factor so far
 }
 
 // NewTuned returns a target with its own working memory.
@@ -99,7 +97,7 @@ func (t *Tuned) solveAll(z [][]float64, phi []float64, limit float64) {
 			if left[l] <= goal[l] {
 				phi[l] = misfit[l]
 			}
-			if !(left[l] > goal[l]) { // done, or failed
+			if !(left[l] > goal[l]) { // done, or stalled
 				goal[l] = math.NaN()
 				open--
 			}
@@ -109,9 +107,10 @@ func (t *Tuned) solveAll(z [][]float64, phi []float64, limit float64) {
 
 // allowance returns the error in energy that keeps the misfit in tolerance, where it exceeds the mode's by excess.
 // An error δ in the residuals ρ changes Φ by ρ·δ. δ is smooth, so the noise in ρ counts for about |δ|, and the
-// smooth part, of length √(2 excess), for at most that length times |δ|.
+// smooth part for at most its length times |δ|. That part is the excess, and what the mode itself leaves unexplained.
 func (a *Anchor) allowance(excess float64) float64 {
-	return (misfitTolerance + 1e-9*excess) / (a.gain * (1 + math.Sqrt(2*excess)))
+	smooth := math.Sqrt(2*excess + max(0, 2*a.misfit-float64(a.Readings.Len())))
+	return (misfitTolerance + 1e-9*excess) / (a.gain * (1 + smooth))
 }
 
 // begin sets r for each point, and v for the mode's solution. Spare lanes repeat the first point.
@@ -159,7 +158,7 @@ func (s *System) eachGhostEntry(visit func(entry, ghost, node int, factor float6
 // misfits returns Φ of each lane's present solution.
 func (t *Tuned) misfits() lanes.Double {
 	a, out := t.anchor, t.mismatch
-	sum := lanes.Mismatch(out, t.Readings.Probe, t.v, t.r, t.Readings.Data)
+	sum := lanes.Mismatch(out, t.Readings.Probe, t.v, t.r, a.data)
 	if t.closed() {
 		var mean [1]lanes.Double
 		var zero [1]float64

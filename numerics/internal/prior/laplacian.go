@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/graphpcn/graphpcn/internal/fault"
 	"github.com/graphpcn/graphpcn/numerics/internal/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/eigen"
 	"github.com/graphpcn/graphpcn/numerics/internal/elliptic"
@@ -70,10 +69,8 @@ func NewLaplacian(d Domain, kind string, neighbors int, ghosts *int) (*Laplacian
 		}
 	}
 	var err error
-	if l.matrix, err = l.harmonic.Laplacian(l.mass); err != nil {
-		return nil, fault.Keyf("geometry.operator", `the Laplacian cannot be built (%v): use "voronoi", or fewer ghosts`, err)
-	}
-	return l, nil
+	l.matrix, err = l.harmonic.Laplacian(l.mass)
+	return l, err
 }
 
 // graphLaplacian returns D - W.
@@ -126,11 +123,10 @@ func (l *Laplacian) squaredLength() float64 {
 		return 1
 	}
 	m, moment := l.Manifold, 0.0
-	at := func(i int) []float64 { return m.Coords[i*m.Ambient : (i+1)*m.Ambient] }
 	for i := range l.matrix.Rows {
 		cols, vals := l.matrix.Row(i)
 		for k, j := range cols {
-			distance := floats.Distance(at(i), at(int(j)), 2)
+			distance := m.Points().Dist(int32(i), j)
 			moment -= vals[k] * distance * distance
 		}
 	}
