@@ -56,5 +56,7 @@ dist: ## archives and checksums for Linux, macOS and Windows, in dist/
 	done
 	$(GO) run ./internal/archive dist
 
+-include deploy/targets.mk
+
 clean:
 	rm -rf bin dist out

@@ -6,27 +6,42 @@ import (
 	"github.com/graphpcn/graphpcn/numerics/internal/lanes"
 )
 
-// convergence follows one lane through a round of conjugate gradients. The k-th step has length √(α rᵀz) in energy;
-// if steps go on shrinking by a ratio q, the error that remains is the last one times q/√(1-q²).
+// convergence follows one lane through conjugate gradients. The k-th step has length √(α rᵀz) in energy; if steps
+// go on shrinking by a ratio q, the error that remains is the last one times q/√(1-q²). The margins below are
+// empirical, and a test holds them to the tolerance on hard cases.
 type convergence struct {
-	first, last, ratio float64
+	first, last, ratio float64 // of this round
 	steps              int
+	earlier            float64 // the mean ratio in the rounds before
+	total              int     // steps in all rounds
 }
 
-// remaining takes in a step's length and estimates the error left, or returns +Inf while there is no telling.
-func (c *convergence) remaining(length float64) float64 {
+// restart begins a round. Its first steps remove rounding noise, which goes quickly and says nothing of the rate.
+func (c *convergence) restart() {
+	if c.steps > 1 {
+		c.earlier = max(c.earlier, math.Pow(c.last/c.first, 1/float64(c.steps-1)))
+	}
+	c.steps, c.ratio = 0, 0
+}
+
+// step takes in a step's length. It estimates the error that more steps would remove, +Inf while there is no
+// telling, and the error that single precision leaves in this round however many are taken.
+func (c *convergence) step(length, rounding float64) (remaining, floor float64) {
 	ratio := length / c.last
+	c.last = length
+	c.total++
 	if c.steps++; c.steps == 1 {
-		c.first, c.last = length, length
-		return math.Inf(1)
+		c.first = length
+		return math.Inf(1), 0
 	}
-	// Early steps flatter the rate, and later ones alternate, so trust the worse of the last two, with a margin.
-	q := 1.5 * max(ratio, c.ratio)
-	c.last, c.ratio = length, ratio
-	if q = min(q, (1+q/1.5)/2); q >= 1 {
-		return math.Inf(1)
-	}
-	return length * q / math.Sqrt(1-q*q)
+	// Early steps flatter the rate, and later ones alternate, so trust the worse of the last two.
+	q := max(ratio, c.ratio, c.earlier)
+	c.ratio = ratio
+	q = min(1.5*q, (1+q)/2, 1)
+	// Many steps mean that κ is far from the mode's, where the gain and the rounding were measured. Rounding, unlike
+	// the error that remains, is not smooth, and the readings see only a little of it.
+	doubt := max(1, float64(c.total)/4)
+	return doubt * length * q / math.Sqrt(1-q*q), doubt * doubt * doubt * rounding * c.first / 30
 }
 
 // iterate solves for the correction x from the residual res, in each lane until its goal is met or single precision
@@ -35,16 +50,16 @@ func (c *convergence) remaining(length float64) float64 {
 // Our matrix is the mode's plus a diagonal and the ghosts' few columns. The product of the mode's matrix with the
 // direction follows by recurrence, since the preconditioner is its inverse; so an iteration is one pass over the
 // factor and none over the weights. β is Polak and Ribière's, which bears the slight asymmetry that ghosts bring.
-func (t *Tuned) iterate(goal *lanes.Double) (left lanes.Double) {
+func (t *Tuned) iterate(goal *lanes.Double, progress *[lanes.Width]convergence) (left lanes.Double) {
 	a := t.anchor
 	var (
-		progress        [lanes.Width]convergence
 		active          [lanes.Width]bool
 		alpha, beta, rz lanes.Single
 		open            int
 	)
 	for l := range active {
 		if left[l], active[l] = math.NaN(), !math.IsNaN(goal[l]); active[l] {
+			progress[l].restart()
 			open++
 		}
 	}
@@ -71,12 +86,7 @@ func (t *Tuned) iterate(goal *lanes.Double) (left lanes.Double) {
 				left[l] = 0
 			} else if step := rz[l] / curvature; rz[l] > 0 && step > 0 && step < math.MaxFloat32 {
 				alpha[l] = step
-				// Many iterations mean that κ is far from the mode's, where the gain and the rounding were measured.
-				// Rounding, unlike the error that remains, is not smooth, and the readings see only a little of it.
-				// The powers and factors are empirical, and a test holds them to the tolerance on hard cases.
-				doubt := max(1, float64(k)/3)
-				remaining := doubt * progress[l].remaining(math.Sqrt(float64(step)*float64(rz[l]))/a.scale)
-				floor := doubt * doubt * doubt * doubt * a.rounding * progress[l].first / 30
+				remaining, floor := progress[l].step(math.Sqrt(float64(step)*float64(rz[l]))/a.scale, a.rounding)
 				if remaining+floor > goal[l] && remaining > floor/2 {
 					continue
 				}

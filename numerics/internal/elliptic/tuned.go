@@ -74,6 +74,7 @@ func (t *Tuned) Solutions(z [][]float64, visit func(k int, u []float64)) error {
 func (t *Tuned) solveAll(z [][]float64, phi []float64, limit float64) {
 	a := t.anchor
 	t.begin(z)
+	var progress [lanes.Width]convergence
 	var goal lanes.Double // the error that each lane may keep; NaN once it needs no more work
 	for l := range goal {
 		goal[l] = math.NaN()
@@ -86,7 +87,7 @@ func (t *Tuned) solveAll(z [][]float64, phi []float64, limit float64) {
 			t.refreshGhosts()
 		}
 		lanes.Residual(t.res, t.shift, t.Weights, t.r, t.v, t.Load, a.c, a.scale)
-		left := t.iterate(&goal)
+		left := t.iterate(&goal, &progress)
 		lanes.Correct(t.v, t.x, 1/a.scale)
 		misfit := t.misfits()
 		for l := range z {
