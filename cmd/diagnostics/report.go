@@ -2,7 +2,9 @@ package main
 
 import (
 	"fmt"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -44,6 +46,10 @@ exit status is 0.`,
 			}
 			if err := output.Check(out, s.inputs); err != nil {
 				return err
+			}
+			// A run that is still building does not name its inputs yet. No input has this extension.
+			if extension := strings.ToLower(filepath.Ext(out)); extension != ".html" && extension != ".htm" {
+				return fault.Inputf("--out is %q: name a file that ends in .html; for PNG, SVG or PDF use 'diagnostics plot'", out)
 			}
 			s.options.Quantities, s.options.Fit = []numerics.Quantity{numerics.Theta, numerics.Kappa, numerics.U}, true
 			data, err := s.gather(cmd)
@@ -99,7 +105,6 @@ func (f *showFlags) open(cmd *cobra.Command, name string) (*subject, error) {
 	}
 	s := &subject{info: stored.Info, options: report.Options{Up: up, AllDraws: f.allDraws}, inputs: stored.Info.Inputs}
 	if len(stored.Chains) == 0 {
-		s.inputs = slices.Concat(s.inputs, []string{f.truth})
 		return s, nil
 	}
 	if s.run, err = stored.Posterior(); err != nil {
@@ -124,6 +129,9 @@ func (s *subject) gather(cmd *cobra.Command) (*report.Data, error) {
 	log := cli.Logger(cmd)
 	if !data.Verdict.Converged {
 		log.Warn(data.Verdict.Headline)
+	}
+	if s := data.Scene; s != nil && len(s.Points) < s.Distinct {
+		log.Info("the cloud is thinned out for drawing", "points", s.Distinct, "drawn", len(s.Points))
 	}
 	for _, note := range data.Notes {
 		log.Info(note)

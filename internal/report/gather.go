@@ -39,7 +39,7 @@ const listed, traced = 10, 4
 func Gather(ctx context.Context, info store.Info, run posterior.Run, o Options) (*Data, error) {
 	d := &Data{Info: info, Settings: settings(info, run.Model)}
 	if run.Draws() == 0 {
-		d.Verdict.Headline = "No draws yet: not every chain has stored one."
+		d.Verdict.Headline = "No draws yet, so nothing can be said about the posterior."
 		for _, warning := range info.Warnings {
 			d.Verdict.Findings = append(d.Verdict.Findings, posterior.Finding{Kind: posterior.Setup, Text: warning})
 		}

@@ -1,7 +1,6 @@
 package report_test
 
 import (
-	"context"
 	"html"
 	"math"
 	"math/rand/v2"
@@ -69,7 +68,7 @@ func TestInformedModesAreToldBesideTheirPicture(t *testing.T) {
 func TestARunWithoutDrawsSaysSo(t *testing.T) {
 	info := store.Info{Status: store.Status{State: store.Failed, Detail: "the disk is full"}}
 	info.Seed, info.Warnings = 1<<64-1, []string{"three readings are empty"}
-	d, err := report.Gather(context.Background(), info, posterior.Run{}, report.Options{Fit: true})
+	d, err := report.Gather(t.Context(), info, posterior.Run{}, report.Options{Fit: true})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -81,6 +80,16 @@ func TestARunWithoutDrawsSaysSo(t *testing.T) {
 	}
 	if got := replies(text); got != "No / Not known" || strings.Contains(text, "<img") {
 		t.Errorf("the answers are %q, and there must be no picture", got)
+	}
+}
+
+func TestARunThatIsBuildingNamesNoSeed(t *testing.T) {
+	d, err := report.Gather(t.Context(), store.Info{Status: store.Status{State: store.Building}}, posterior.Run{}, report.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if text := strings.ToLower(page(t, d)); strings.Contains(text, "seed") || strings.Contains(text, "0 chains") {
+		t.Error("the page shows settings that are not chosen yet")
 	}
 }
 
@@ -120,6 +129,9 @@ func TestThePageStaysUnder10MB(t *testing.T) {
 	text := page(t, d)
 	if len(d.Scene.Points) != 346*346 || len(text) > 10_000_000 || strings.Contains(text, "thinned out") {
 		t.Errorf("%d points take %d bytes", len(d.Scene.Points), len(text))
+	}
+	if !strings.Contains(text, "marks 20,000 sensors, and leaves out 80,000") {
+		t.Error("the page does not say that sensors are left out")
 	}
 	t.Logf("%d bytes", len(text))
 }

@@ -19,6 +19,7 @@ import (
 // layer (2). Positions span [-reach, reach], and a layer its scale, in steps from 0 to top.
 type payload struct {
 	Vertices, Triangles, Sensors int
+	SensorsLeftOut               int
 	DotRadius                    float64
 	Azimuth, Elevation           float64
 	ShowSensors                  bool
@@ -59,7 +60,8 @@ func (d *Data) payload() (*payload, error) {
 	}
 	p := &payload{
 		Vertices: len(s.Points), Triangles: len(s.Triangles), Sensors: len(sensors), DotRadius: s.DotRadius(),
-		Azimuth: s.View.Azimuth, Elevation: s.View.Elevation, ShowSensors: !figure.Crowded(s, len(all)),
+		SensorsLeftOut: len(all) - len(sensors),
+		Azimuth:        s.View.Azimuth, Elevation: s.View.Elevation, ShowSensors: !figure.Crowded(s, len(all)),
 	}
 	for _, palette := range []figure.Palette{figure.Values, figure.Spread, figure.Signed} {
 		var channels []byte

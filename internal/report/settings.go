@@ -19,8 +19,11 @@ func settings(info store.Info, model *numerics.Model) []Setting {
 			list = append(list, Setting{name, value})
 		}
 	}
-	add("Seed", "%d", info.Seed)
-	add("Sampler", "%s, %s", info.Method, text.Count(info.Chains, "chain"))
+	built := info.State != store.Building // until then, what the run chooses for itself is not known
+	if built {
+		add("Seed", "%d", info.Seed)
+		add("Sampler", "%s, %s", info.Method, text.Count(info.Chains, "chain"))
+	}
 	if model != nil {
 		add("Why this sampler", "%s", model.Plan().Reason())
 	}
@@ -40,7 +43,9 @@ func settings(info store.Info, model *numerics.Model) []Setting {
 	if !info.Created.IsZero() {
 		add("Started", "%s", info.Created.UTC().Format(time.DateTime+" UTC"))
 	}
-	add("Time", "%s to build the model, %s to sample", duration(info.Setup), duration(info.Sampling))
+	if built {
+		add("Time", "%s to build the model, %s to sample", duration(info.Setup), duration(info.Sampling))
+	}
 	add("Input files", "%s", strings.Join(info.Inputs, "\n"))
 	add("Model's SHA-256", "%s", info.ModelDigest)
 	add("Version", "%s", info.Version)

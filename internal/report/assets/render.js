@@ -73,7 +73,7 @@ class Renderer {
       this.triangle(scene.triangles[t], scene.triangles[t + 1], scene.triangles[t + 2]);
     }
     this.context.putImageData(this.image, 0, 0);
-    if (sensors) this.mark(this.place(view, rotate(m, scene.sensors)), Math.sqrt(view.scale / view.fit));
+    if (sensors) this.mark(this.place(view, rotate(m, scene.sensors)), Math.sqrt(view.scale * view.fit) / 250);
   }
 
   resize(density) {
@@ -154,9 +154,9 @@ class Renderer {
   }
 
   // Marks the sensors that are not behind the surface.
-  mark(sensors, growth) {
+  mark(sensors, size) {
     const { context } = this;
-    const radius = this.density * Math.min(growth * Math.max(60 / Math.sqrt(sensors.length / 3), 1), 4);
+    const radius = this.density * Math.max(Math.min(size * 55 / Math.sqrt(sensors.length / 3), 4), 1);
     context.fillStyle = "white";
     context.strokeStyle = "#1f2430";
     context.lineWidth = radius / 3;
