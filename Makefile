@@ -56,7 +56,7 @@ dist: ## archives and checksums for Linux, macOS and Windows, in dist/
 	done
 	$(GO) run ./internal/archive dist
 
--include deploy/targets.mk
+-include deploy/targets.mk test/paper/targets.mk
 
 clean:
 	rm -rf bin dist out
