@@ -29,16 +29,15 @@ func (p *Probe) Tangent(i int32, near []kdtree.Neighbor, d int) (weights, basis 
 	return p.Axes.Solve(d)
 }
 
-// Spread returns the count largest principal variances of point i and near, up to a common factor.
-func (p *Probe) Spread(i int32, near []kdtree.Neighbor, count int) []float64 {
+// Spread returns the count largest principal variances of point i and near, up to a common factor, and their axes.
+func (p *Probe) Spread(i int32, near []kdtree.Neighbor, count int) (variances, axes []float64) {
 	p.Axes.Reset(p.Dim)
 	p.Axes.Add(p.At(i), p.At(i), 1)
 	for _, n := range near {
 		p.Axes.Add(p.At(i), p.At(n.Index), 1)
 	}
 	p.Axes.Centre()
-	values, _ := p.Axes.Solve(count)
-	return values
+	return p.Axes.Solve(count)
 }
 
 // Outward points away from near's mean, within the d-dimensional tangent space at point i. Its length is the

@@ -72,12 +72,16 @@ func (b *builder) build() error {
 	if size := b.Points().Size(); size < smallestSize {
 		return fault.Keyf(keyPoints, "the points span only %.3g; give them in a smaller unit", size)
 	}
+	b.listBoundary()
 	connect := b.fromPoints
 	if len(b.in.Faces) > 0 {
 		connect = b.fromFaces
 	}
 	if err := connect(); err != nil {
 		return err
+	}
+	if len(b.in.Boundary) > 0 && len(b.listed) == 0 {
+		return fault.Keyf(keyBoundary, "no listed point lies on the %s; list rows of the points file, counting from 0", b.noun())
 	}
 	parts := b.components()
 	b.found.Components = len(parts)
@@ -119,12 +123,10 @@ func (in Input) check() error {
 	return nil
 }
 
-// listBoundary turns the user's boundary rows into nodes, leaving out rows that skip names.
-func (b *builder) listBoundary(skip func(row int) bool) {
+// listBoundary turns the user's boundary rows into nodes.
+func (b *builder) listBoundary() {
 	for _, row := range b.in.Boundary {
-		if skip == nil || !skip(row) {
-			b.listed = append(b.listed, b.NodeOf[row])
-		}
+		b.listed = append(b.listed, b.NodeOf[row])
 	}
 	slices.Sort(b.listed)
 	b.listed = slices.Compact(b.listed)
@@ -132,14 +134,11 @@ func (b *builder) listBoundary(skip func(row int) bool) {
 
 // fromPoints finds the dimension and the cells of bare points.
 func (b *builder) fromPoints() error {
-	b.listBoundary(nil)
 	local := estimateDimension(b.Points(), b.tree)
 	given := b.in.Dimension
 	if given == 1 || given == 0 && local.curve {
 		// Scan lines, too, look like a curve from close by. They are told from one by failing to form one.
-		curves, err := b.traceCurves()
-		if given == 1 || local.dimension == 1 || err == nil && len(curves) == 1 {
-			b.setCurves(curves)
+		if done, err := b.fromCurve(given == 1 || local.dimension == 1); done {
 			return err
 		}
 	}
@@ -159,7 +158,12 @@ func (b *builder) fromPoints() error {
 		b.warn("dimension is %d, but the points seem to fill %d dimensions", given, local.dimension)
 	}
 	if b.Dimension == 2 {
+		b.adopt(smooth(b.Points(), b.tree, 2))
 		b.Triangles = surface.Triangulate(b.Points(), b.tree, b.listed)
+		// A scan's stray returns are set aside. More than a few are a part that the user must hear of.
+		if used := mark(b.Len(), b.Triangles); count(used) >= b.Len()-b.Len()/100 {
+			b.dropUnused(used, "lie apart from the surface")
+		}
 	}
 	return nil
 }

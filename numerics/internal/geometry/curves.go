@@ -7,13 +7,20 @@ import (
 	"github.com/graphpcn/graphpcn/numerics/internal/geometry/internal/curve"
 )
 
-func (b *builder) traceCurves() ([]curve.Curve, error) {
-	curves, fork := curve.Trace(b.Points(), b.tree)
+// fromCurve connects bare points as a curve. Unless they must be one, it gives up if they do not form exactly one.
+func (b *builder) fromCurve(must bool) (done bool, err error) {
+	p, tree, noise := smooth(b.Points(), b.tree, 1)
+	curves, fork := curve.Trace(p, tree)
+	if !must && (fork >= 0 || len(curves) > 1) {
+		return false, nil
+	}
+	b.setCurves(curves)
+	b.adopt(p, tree, noise)
 	if fork >= 0 {
-		return curves, fault.Rowf(keyPoints, int(b.RowOf[fork]), "the points branch or cross here, so they are not one curve; "+
+		return true, fault.Rowf(keyPoints, int(b.RowOf[fork]), "the points branch or cross here, so they are not one curve; "+
 			"keep one branch, sample more finely where the curve passes close to itself, or set dimension = 2 for a surface")
 	}
-	return curves, nil
+	return true, nil
 }
 
 // setCurves makes the segments. A ring whose only two listed points are neighbours is open between them.

@@ -23,7 +23,7 @@ func estimateDimension(p cloud.Points, tree *kdtree.Tree) localShape {
 	ratios := func(k, count int) [][]float64 {
 		all := make([][]float64, count)
 		for _, i := range sample {
-			v := probe.Spread(i, probe.Others(i, k), count)
+			v, _ := probe.Spread(i, probe.Others(i, k), count)
 			for a := 1; a < count; a++ {
 				all[a] = append(all[a], v[a]/max(v[a-1], 1e-6*v[0]))
 			}
@@ -35,7 +35,7 @@ func estimateDimension(p cloud.Points, tree *kdtree.Tree) localShape {
 	for _, scale := range []struct {
 		neighbors int
 		line      float64 // a second variance below this share of the first is a line's
-	}{{2, 0.03}, {4, 0.1}, {12, 0.03}, {32, 0.02}, {96, 0.02}} {
+	}{{2, 0.03}, {4, 0.1}, {12, 0.03}, {32, 0.02}, {96, 0.02}, {300, 0.02}} {
 		r := ratios(scale.neighbors, 3)
 		if cloud.Quantile(r[1], 0.75) < scale.line || scale.neighbors == 2 && p.Len() < 24 && cloud.Quantile(r[1], 0.9) < 0.1 {
 			shape.curve = true

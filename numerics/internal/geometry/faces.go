@@ -17,42 +17,16 @@ func (b *builder) fromFaces() error {
 	if given := b.in.Dimension; given != 0 && given != b.Dimension {
 		return fault.Keyf(keyDimension, "the file's faces have dimension %d, not %d; leave dimension out, or give the points without faces", b.Dimension, given)
 	}
-	cells := b.splitFaces()
-	used := make([]bool, b.Len())
-	for _, node := range cells {
-		used[node] = true
-	}
-	b.listBoundary(func(row int) bool { return !used[b.NodeOf[row]] })
-	if len(cells) > 0 && slices.Contains(used, false) {
-		number := b.dropUnused(used)
-		for _, list := range [][]int32{cells, b.listed} {
-			for k, node := range list {
-				list[k] = number[node]
-			}
-		}
-	}
 	if b.Dimension == 1 {
-		b.Segments = cells
+		b.Segments = b.splitFaces()
 	} else {
-		b.Triangles = cells
+		b.Triangles = b.splitFaces()
 	}
 	if size := b.Points().Size(); b.Measure() <= 1e-7*math.Pow(size, float64(b.Dimension)) {
 		return fault.Keyf(keyPoints, "the faces have no area; export the mesh again, or give its points without faces")
 	}
-	if len(b.in.Boundary) > 0 && b.listed == nil {
-		return fault.Keyf(keyBoundary, "no listed point belongs to a face; list rows of the points file, counting from 0")
-	}
+	b.dropUnused(mark(b.Len(), b.cells()), "belong to no face")
 	return nil
-}
-
-func (b *builder) dropUnused(used []bool) (number []int32) {
-	before, first := b.Len(), b.RowOf[slices.Index(used, false)]
-	p, kept := b.Points(), slices.DeleteFunc(cloud.Range(before), func(i int32) bool { return !used[i] })
-	b.tree = p.Select(kept).Tree()
-	search := b.tree.Searcher()
-	number = b.keep(func(i int32) bool { return used[i] }, func(i int32) int32 { return kept[search.Nearest(p.At(i), 1)[0].Index] })
-	b.warn("%d points belong to no face, the first in row %d; each takes the values of the nearest point that does", before-b.Len(), first)
-	return number
 }
 
 // splitFaces returns the faces as distinct triangles or segments of distinct nodes.

@@ -15,7 +15,7 @@ import (
 // Locator finds places on a manifold. It is safe for concurrent use.
 type Locator struct {
 	m       *Manifold
-	points  cloud.Points
+	points  cloud.Points // as the user gave them, noise and all
 	size    float64
 	tree    *kdtree.Tree
 	classes func() []cellClass
@@ -30,7 +30,8 @@ type cellClass struct {
 
 // Locator indexes the manifold.
 func (m *Manifold) Locator() *Locator {
-	l := &Locator{m: m, points: m.Points(), size: m.Points().Size(), tree: m.Points().Tree()}
+	p := cloud.Points{Dim: m.Ambient, X: m.Coords}
+	l := &Locator{m: m, points: p, size: p.Size(), tree: p.Tree()}
 	l.classes = sync.OnceValue(l.indexCells)
 	return l
 }
@@ -69,19 +70,22 @@ func (l *Locator) Locate(p []float64) (nodes []int32, weights []float64, err err
 		return []int32{nearest.Index}, []float64{1}, nil
 	}
 	// The margin is the local spacing, kept between 0.5% and 5% of the size, or more beside a long facet.
-	margin := 0.005 * l.size
-	if near := probe.Others(nearest.Index, 3*d); len(near) > 0 {
-		margin = max(margin, min(math.Sqrt(near[len(near)-1].Dist2), 0.05*l.size))
+	spacing := 0.0
+	for _, n := range probe.Others(nearest.Index, 3*d) {
+		spacing = math.Sqrt(n.Dist2)
 	}
+	margin := max(0.005*l.size, min(spacing, 0.05*l.size))
 	switch {
 	case dist > 2*l.size:
 	case d > 2:
 		nodes, weights = l.fit(probe, p, nearest.Index)
-		margin = max(margin, l.points.Dist(nearest.Index, probe.Others(nearest.Index, 3*d)[min(3*d, l.m.Len()-1)-1].Index))
+		margin = max(margin, spacing)
 	default:
 		var cell []int32
 		var w [3]float64
-		cell, w, dist = l.closestCell(p, dist)
+		var off float64
+		cell, w, off = l.closestCell(p, nearest.Index)
+		dist = min(dist, off)
 		for k, node := range cell {
 			margin = max(margin, min(l.points.Dist(node, cell[(k+1)%len(cell)])/4, 0.1*l.size))
 			if w[k] > 0 {
@@ -91,20 +95,20 @@ func (l *Locator) Locate(p []float64) (nodes []int32, weights []float64, err err
 	}
 	if dist > margin || nodes == nil {
 		return nil, nil, fault.Inputf("the place %g lies %.3g away from the %s, where the sampling allows %.3g; "+
-			"give it in the same units, axes and origin as the points", p, dist, [...]string{"curve", "surface", "points"}[min(d, 3)-1], margin)
+			"give it in the same units, axes and origin as the points", p, dist, l.m.noun(), margin)
 	}
 	return nodes, weights, nil
 }
 
 func (l *Locator) indexCells() (classes []cellClass) {
-	cells, width := l.m.cells(), l.m.Dimension+1
+	p, cells, width := l.m.Points(), l.m.cells(), l.m.Dimension+1
 	members, centres, radii := map[int][]int32{}, map[int][]float64{}, map[int]float64{}
 	var centre []float64
 	for c := 0; c < len(cells); c += width {
-		centre = l.points.Mean(centre[:0], cells[c:c+width])
+		centre = p.Mean(centre[:0], cells[c:c+width])
 		radius := 0.0
 		for _, node := range cells[c : c+width] {
-			radius = max(radius, math.Sqrt(cloud.Dist2(centre, l.points.At(node))))
+			radius = max(radius, math.Sqrt(cloud.Dist2(centre, p.At(node))))
 		}
 		class := math.Ilogb(radius) / 2
 		members[class], centres[class] = append(members[class], int32(c)), append(centres[class], centre...)
@@ -116,14 +120,15 @@ func (l *Locator) indexCells() (classes []cellClass) {
 	return classes
 }
 
-// closestCell finds the segment or triangle nearest to p, which is no farther than bound.
-func (l *Locator) closestCell(p []float64, bound float64) (best []int32, weights [3]float64, dist float64) {
-	least := math.Inf(1)
+// closestCell finds the segment or triangle nearest to p, which is no farther than the given node.
+func (l *Locator) closestCell(p []float64, node int32) (best []int32, weights [3]float64, dist float64) {
+	points, least := l.m.Points(), math.Inf(1)
+	bound := math.Sqrt(cloud.Dist2(p, points.At(node)))
 	for _, class := range l.classes() {
 		reach := (min(bound, math.Sqrt(least)) + class.radius) * (1 + 1e-6)
 		for _, n := range class.tree.Searcher().Within(p, reach*reach) {
 			cell := l.m.cells()[class.cells[n.Index]:][:l.m.Dimension+1]
-			if w, d := l.points.Closest(p, cell); d < least {
+			if w, d := points.Closest(p, cell); d < least {
 				best, weights, least = cell, w, d
 			}
 		}

@@ -25,6 +25,7 @@ type Input struct {
 type Manifold struct {
 	Ambient, Dimension int
 	Coords             pack.Floats // of the nodes, in the input's frame
+	Smoothed           pack.Floats // the nodes less their noise; empty if they have none
 	NodeOf             pack.Ints   // input row -> node
 	RowOf              pack.Ints   // node -> its first input row
 	Segments           pack.Ints   // of a curve: two nodes each
@@ -47,8 +48,17 @@ const (
 // Len is the number of nodes.
 func (m *Manifold) Len() int { return len(m.RowOf) }
 
-// Points returns the nodes.
-func (m *Manifold) Points() cloud.Points { return cloud.Points{Dim: m.Ambient, X: m.Coords} }
+// Points returns the nodes, less any noise.
+func (m *Manifold) Points() cloud.Points {
+	if len(m.Smoothed) > 0 {
+		return cloud.Points{Dim: m.Ambient, X: m.Smoothed}
+	}
+	return cloud.Points{Dim: m.Ambient, X: m.Coords}
+}
+
+func (m *Manifold) noun() string {
+	return [...]string{"curve", "surface", "solid"}[min(m.Dimension, 3)-1]
+}
 
 // Boundary returns the nodes of all loops, one loop after another.
 func (m *Manifold) Boundary() []int32 { return slices.Concat(m.Loops...) }
@@ -80,7 +90,8 @@ func (m *Manifold) warn(format string, args ...any) {
 // Validate checks a decoded manifold, so that no method indexes out of range.
 func (m *Manifold) Validate() error {
 	if m == nil || m.Len() == 0 || m.Dimension < 1 || m.Dimension > m.Ambient || m.Ambient > len(m.Coords) ||
-		len(m.Coords) != m.Len()*m.Ambient || !pack.Finite(m.Coords) {
+		len(m.Coords) != m.Len()*m.Ambient || !pack.Finite(m.Coords) ||
+		len(m.Points().X) != len(m.Coords) || !pack.Finite(m.Smoothed) {
 		return errors.New("geometry: inconsistent coordinates")
 	}
 	n := m.Len()

@@ -95,6 +95,47 @@ func (b *builder) keep(wanted func(int32) bool, heir func(int32) int32) []int32 
 	for row, node := range b.NodeOf {
 		b.NodeOf[row] = number[node]
 	}
-	b.Coords, b.RowOf = b.Points().Select(kept).X, rows
+	if len(b.Smoothed) > 0 {
+		b.Smoothed = b.Points().Select(kept).X
+	}
+	b.Coords, b.RowOf = cloud.Points{Dim: b.Ambient, X: b.Coords}.Select(kept).X, rows
 	return number
+}
+
+// dropUnused gives the rows of each node that is in no cell to the nearest node that is in one.
+func (b *builder) dropUnused(used []bool, reason string) {
+	first := slices.Index(used, false)
+	if first < 0 {
+		return
+	}
+	b.warn("%d points %s, the first in row %d; each takes the values of its nearest neighbour on the %s", b.Len()-count(used), reason, b.RowOf[first], b.noun())
+	unused := func(i int32) bool { return !used[i] }
+	p, kept := b.Points(), slices.DeleteFunc(cloud.Range(b.Len()), unused)
+	b.tree = p.Select(kept).Tree()
+	search := b.tree.Searcher()
+	number := b.keep(func(i int32) bool { return used[i] }, func(i int32) int32 { return kept[search.Nearest(p.At(i), 1)[0].Index] })
+	b.listed = slices.DeleteFunc(b.listed, unused)
+	for _, list := range [][]int32{b.cells(), b.listed} {
+		for k, node := range list {
+			list[k] = number[node]
+		}
+	}
+}
+
+// mark flags the given nodes among n.
+func mark(n int, nodes []int32) []bool {
+	marked := make([]bool, n)
+	for _, i := range nodes {
+		marked[i] = true
+	}
+	return marked
+}
+
+func count(flags []bool) (n int) {
+	for _, flag := range flags {
+		if flag {
+			n++
+		}
+	}
+	return n
 }

@@ -132,14 +132,6 @@ func (b *builder) patches(nodes []int32) (parts []chain) {
 	return parts
 }
 
-func mark(n int, nodes []int32) []bool {
-	marked := make([]bool, n)
-	for _, i := range nodes {
-		marked[i] = true
-	}
-	return marked
-}
-
 // settle gives chains an order that depends only on the nodes' numbers: by lowest node, each ring starting there.
 func settle(chains []chain) {
 	for _, c := range chains {

@@ -1,6 +1,12 @@
 package kdtree
 
-import "math"
+import (
+	"math"
+	"slices"
+)
+
+// fewNeighbors is the largest k for which insertion in order beats selecting and sorting.
+const fewNeighbors = 96
 
 // Searcher answers queries for one goroutine. Each result is valid until the next query.
 type Searcher struct {
@@ -8,7 +14,8 @@ type Searcher struct {
 	query  []float64
 	gap    []float64 // squared distance from the query to the current box, by axis
 	found  []Neighbor
-	k      int     // how many to keep, in order; 0 keeps all within bound, in tree order
+	k      int     // how many to keep; 0 keeps all within bound
+	sorted bool    // found is kept in order, which is quickest for a small k
 	bound  float64 // no squared distance above this is wanted
 	accept func(int32) bool
 }
@@ -21,22 +28,68 @@ func (s *Searcher) Nearest(p []float64, k int) []Neighbor {
 	if k <= 0 {
 		return nil
 	}
-	return s.search(p, k, math.Inf(1), nil)
+	if k <= fewNeighbors {
+		return s.search(p, k, true, math.Inf(1), nil)
+	}
+	found := s.Gather(p, k)
+	slices.SortFunc(found, func(a, b Neighbor) int {
+		if a.before(b) {
+			return -1
+		}
+		return 1
+	})
+	return found
+}
+
+// Gather returns the same points as Nearest for a positive k, but of their order only says that the farthest is last.
+func (s *Searcher) Gather(p []float64, k int) []Neighbor {
+	if s.search(p, k, false, math.Inf(1), nil); len(s.found) > 0 {
+		s.trim(min(k, len(s.found)))
+	}
+	return s.found
+}
+
+// trim keeps the k nearest of those found, with the farthest of them last, by quickselect.
+func (s *Searcher) trim(k int) {
+	found := s.found
+	for left, right := 0, len(found)-1; left < right; {
+		mid := (left + right) / 2
+		found[mid], found[right] = found[right], found[mid]
+		pivot, split := found[right], left
+		for i := left; i < right; i++ {
+			n, step := found[i], 0
+			if n.before(pivot) {
+				step = 1
+			}
+			found[i], found[split] = found[split], n
+			split += step
+		}
+		found[right], found[split] = found[split], pivot
+		if split >= k-1 {
+			right = split - 1
+		}
+		if split <= k-1 {
+			left = split + 1
+		}
+	}
+	s.found, s.bound = found[:k], found[k-1].Dist2
 }
 
 // Within returns the points at a squared distance of at most dist2 from p, in no stated order.
-func (s *Searcher) Within(p []float64, dist2 float64) []Neighbor { return s.search(p, 0, dist2, nil) }
+func (s *Searcher) Within(p []float64, dist2 float64) []Neighbor {
+	return s.search(p, 0, false, dist2, nil)
+}
 
 // NearestWhere returns the nearest accepted point at a squared distance of at most dist2.
 func (s *Searcher) NearestWhere(p []float64, dist2 float64, accept func(int32) bool) (Neighbor, bool) {
-	if found := s.search(p, 1, dist2, accept); len(found) > 0 {
+	if found := s.search(p, 1, true, dist2, accept); len(found) > 0 {
 		return found[0], true
 	}
 	return Neighbor{}, false
 }
 
-func (s *Searcher) search(p []float64, k int, bound float64, accept func(int32) bool) []Neighbor {
-	s.query, s.k, s.bound, s.accept, s.found = p, k, bound, accept, s.found[:0]
+func (s *Searcher) search(p []float64, k int, sorted bool, bound float64, accept func(int32) bool) []Neighbor {
+	s.query, s.k, s.sorted, s.bound, s.accept, s.found = p, k, sorted, bound, accept, s.found[:0]
 	s.visit(0, 0, len(s.index), 0)
 	return s.found
 }
@@ -92,12 +145,15 @@ func (s *Searcher) keep(n Neighbor) {
 	if s.accept != nil && !s.accept(n.Index) {
 		return
 	}
-	if s.k == 0 || len(s.found) < s.k {
-		s.found = append(s.found, n)
-	} else if !n.before(s.found[s.k-1]) {
+	if !s.sorted {
+		if s.found = append(s.found, n); len(s.found) == s.k+s.k/2+1 && s.k > 0 {
+			s.trim(s.k)
+		}
 		return
 	}
-	if s.k == 0 {
+	if len(s.found) < s.k {
+		s.found = append(s.found, n)
+	} else if !n.before(s.found[s.k-1]) {
 		return
 	}
 	found, i := s.found, len(s.found)-1

@@ -2,74 +2,76 @@ package operator
 
 import (
 	"math"
+	"slices"
 
 	"github.com/graphpcn/graphpcn/numerics/internal/cloud"
 	"github.com/graphpcn/graphpcn/numerics/internal/kdtree"
 )
 
-// distances holds, for a sample of nodes, the ascending squared distances to the nearest points, itself first.
-type distances [][]float64
+// distances is a histogram of the squared distances from points to their nearest, each point itself among them.
+type distances []bin
 
-// sampleDistances measures up to 2,000 of the first n points.
-func sampleDistances(p cloud.Points, tree *kdtree.Tree, n, neighbors int) (rows distances) {
-	search := tree.Searcher()
-	for _, i := range cloud.Sample(tree, 2000*p.Len()/n) {
-		if int(i) >= n {
-			continue
+type bin struct{ count, dist2 float64 }
+
+// histogram measures the listed points. Its bins are 1/256 of an octave wide and hold their own means.
+func histogram(p cloud.Points, tree *kdtree.Tree, points []int32, neighbors int) (bins distances) {
+	const octaves, fraction = 64, 8
+	unit := p.Size() * p.Size()
+	top := int(math.Float64bits(1) >> (52 - fraction))
+	sums := make([]bin, octaves<<fraction)
+	for part := range slices.Chunk(points, 1<<16) { // to bound the memory
+		for _, block := range cloud.Blocks(len(part), func(from, to int) []bin {
+			search, block := tree.Searcher(), make([]bin, len(sums))
+			for _, i := range part[from:to] {
+				for _, n := range search.Gather(p.At(i), neighbors) {
+					b := &block[max(0, min(len(block)-1, top-int(math.Float64bits(n.Dist2/unit)>>(52-fraction))))]
+					b.count, b.dist2 = b.count+1, b.dist2+n.Dist2
+				}
+			}
+			return block
+		}) {
+			for k, b := range block {
+				sums[k].count, sums[k].dist2 = sums[k].count+b.count, sums[k].dist2+b.dist2
+			}
 		}
-		var row []float64
-		for _, near := range search.Nearest(p.At(i), neighbors) {
-			row = append(row, near.Dist2)
-		}
-		rows = append(rows, row)
 	}
-	return rows
+	for _, b := range sums {
+		if b.count > 0 {
+			bins = append(bins, bin{b.count, b.dist2 / b.count})
+		}
+	}
+	return bins
 }
 
-// slope is d log T / d log epsilon, where T sums exp(-distance^2 / 4 epsilon). It is half the dimension when the
-// kernel is neither narrower than the spacing nor cut short by the number of neighbours.
-func (rows distances) slope(epsilon float64) float64 {
+// slope is d log T / d log epsilon, where T sums exp(-distance^2 / 4 epsilon), over its ideal value of half the
+// dimension. It falls short of 1 when the kernel is narrower than the spacing or wider than the neighbours reach.
+func (bins distances) slope(epsilon float64, dimension int) float64 {
 	sum, moment := 0.0, 0.0
-	for _, row := range rows {
-		for _, dist2 := range row {
-			x := dist2 / (4 * epsilon)
-			if x > 40 {
-				break
-			}
-			w := math.Exp(-x)
+	for _, b := range bins {
+		if x := b.dist2 / (4 * epsilon); x < 40 {
+			w := b.count * math.Exp(-x)
 			sum, moment = sum+w, moment+x*w
 		}
 	}
-	return moment / sum
+	return 2 * moment / sum / float64(dimension)
 }
 
-// steepest returns the bandwidth at which log T is steepest. Of equals, as on a straight line, it takes the smallest.
-func (rows distances) steepest() float64 {
-	var reach []float64
-	for _, row := range rows {
-		reach = append(reach, row[len(row)-1])
+// steepest returns the bandwidth at which log T is steepest. Only curvature takes the slope above its ideal, so such
+// slopes count as equal, and of equals the smallest bandwidth has the smallest error.
+func (bins distances) steepest(dimension int) float64 {
+	count, best := 0.0, 0.0
+	for _, b := range bins {
+		count, best = count+b.count, best+b.count*b.dist2
 	}
-	best, most := cloud.Quantile(reach, 0.5), 0.0
-	for _, grid := range []struct{ from, to, step float64 }{{-14, 1, 0.5}, {-0.5, 0.5, 1.0 / 32}} {
-		centre := best
-		most = 0
+	best /= count
+	for _, grid := range []struct{ from, to, step float64 }{{-24, 1, 0.5}, {-0.5, 0.5, 1.0 / 32}} {
+		centre, most := best, 0.0
 		for octave := grid.from; octave <= grid.to; octave += grid.step {
 			epsilon := centre * math.Exp2(octave)
-			if s := rows.slope(epsilon); s > most+1e-9 {
+			if s := min(1-1e-5, bins.slope(epsilon, dimension)); s > most {
 				best, most = epsilon, s
 			}
 		}
 	}
 	return best
-}
-
-// misfit is the share of nodes whose own slope, which scales the operator there, is off by more than a quarter.
-func (rows distances) misfit(epsilon float64, dimension int) float64 {
-	count := 0
-	for k := range rows {
-		if math.Abs(rows[k:k+1].slope(epsilon)*2/float64(dimension)-1) > 0.25 {
-			count++
-		}
-	}
-	return float64(count) / float64(len(rows))
 }

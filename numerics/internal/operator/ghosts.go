@@ -41,7 +41,7 @@ func extend(m *geometry.Manifold, count int) ([]Ghost, cloud.Points) {
 			for g := 1; g <= count && inward >= 0; g++ {
 				ghost := Ghost{node, inward, float64(g) * step}
 				for a, x := range p.At(node) {
-					all = append(all, x+ghost.K*(x-p.At(inward)[a]))
+					all = append(all, float64((1+ghost.K)*x)-float64(ghost.K*p.At(inward)[a]))
 				}
 				ghosts = append(ghosts, ghost)
 			}

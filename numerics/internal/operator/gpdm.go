@@ -43,16 +43,19 @@ func GPDM(m *geometry.Manifold, o GPDMOptions) (*Operator, error) {
 	if err := checkEntries(keyNeighbors, p.Len(), float64(neighbors)); err != nil {
 		return nil, err
 	}
-	tree := p.Tree()
-	sample := sampleDistances(p, tree, m.Len(), neighbors)
 	if op.Epsilon == 0 {
-		op.Epsilon = sample.steepest()
+		op.Epsilon = tune(m, neighbors)
 	}
 
-	// Points that tie with the last neighbour are all kept, so that the order of the points does not matter.
+	// On a grid the last neighbour ties with others but for round-off. Unless the user has fixed their number, all
+	// are kept, so that turning the points changes nothing.
+	tree, slack := p.Tree(), 1.0
+	if o.Neighbors == 0 {
+		slack += 1e-7
+	}
 	radius2 := radii(p, tree, neighbors)
 	for i, r := range radius2 {
-		radius2[i] = min(r*(1+1e-7), -4*op.Epsilon*math.Log(kernelFloor))
+		radius2[i] = min(r*slack, -4*op.Epsilon*math.Log(kernelFloor))
 	}
 	h := kernel(p, tree, radius2, func(_, _ int32, dist2 float64) float64 { return math.Exp(-dist2 / (4 * op.Epsilon)) })
 	q := rowSums(h, 1)
@@ -77,11 +80,11 @@ func GPDM(m *geometry.Manifold, o GPDMOptions) (*Operator, error) {
 	}
 	op.Weights = rewrite(h, m.Len(), p.Len(), func(i, j int32, v float64) float64 { return scale / op.Epsilon * v / (q[i] * q[j]) })
 
-	if groups := parts(op.Weights, 0); len(groups) > 1 {
+	if groups := parts(h, m.Len()); len(groups) > 1 {
 		return nil, fault.Keyf(keyEpsilon, "with epsilon = %.3g and %d neighbors the kernel splits the points into %d separate groups, "+
 			"cutting off row %d; raise epsilon or neighbors%s", op.Epsilon, neighbors, len(groups), m.RowOf[groups[1][0]], orVoronoi(m))
 	}
-	op.Warnings = kernelWarnings(m, sample, op.Epsilon)
+	op.Warnings = op.kernelWarnings(m, p, neighbors)
 	return op, nil
 }
 
@@ -107,7 +110,7 @@ func (o GPDMOptions) neighbors(m *geometry.Manifold) (int, error) {
 		var last []float64
 		search := tree.Searcher()
 		for _, i := range cloud.Sample(tree, 200) {
-			last = append(last, search.Nearest(p.At(i), k)[k-1].Dist2)
+			last = append(last, search.Gather(p.At(i), k)[k-1].Dist2)
 		}
 		if cloud.Quantile(last, 0.1) > 4*o.Epsilon*10 {
 			break
@@ -116,15 +119,40 @@ func (o GPDMOptions) neighbors(m *geometry.Manifold) (int, error) {
 	return k, nil
 }
 
-func kernelWarnings(m *geometry.Manifold, sample distances, epsilon float64) []string {
-	best := sample.steepest()
-	if share := sample.misfit(best, m.Dimension); share > 0.1 {
-		return []string{fmt.Sprintf("the spacing is too uneven for one bandwidth: gpdm is off by more than a quarter at %.0f%% of the points; "+
-			"resample them evenly or raise neighbors%s", 100*share, orVoronoi(m))}
+// tune returns the bandwidth by the slope of log T on the nodes alone.
+func tune(m *geometry.Manifold, neighbors int) float64 {
+	tree := m.Points().Tree()
+	return histogram(m.Points(), tree, tree.Order(), neighbors).steepest(m.Dimension)
+}
+
+// kernelWarnings tests the operator on the squared distance from each interior node, whose Laplacian there is twice
+// the dimension. The ratio is the rate at which the operator diffuses, over the right one.
+func (op *Operator) kernelWarnings(m *geometry.Manifold, p cloud.Points, neighbors int) []string {
+	held := make([]bool, m.Len())
+	for _, node := range m.Boundary() {
+		held[node] = true
 	}
-	if ratio := sample.slope(epsilon) / sample.slope(best); ratio < 0.9 {
-		return []string{fmt.Sprintf("epsilon = %.3g does not suit the spacing and neighbors: gpdm diffuses at %.0f%% of the right rate; "+
-			"leave epsilon out, which gives %.3g", epsilon, 100*ratio, best)}
+	var rates, gaps []float64
+	for i := range int32(m.Len()) {
+		if held[i] {
+			continue
+		}
+		cols, weights := op.Weights.Row(int(i))
+		sum, gap := 0.0, math.Inf(1)
+		for k, j := range cols {
+			dist2 := cloud.Dist2(p.At(i), p.At(j))
+			sum, gap = sum+weights[k]*dist2, min(gap, dist2)
+		}
+		rates, gaps = append(rates, sum/op.Mass[i]/float64(2*m.Dimension)), append(gaps, math.Sqrt(gap))
+	}
+	low, middle, high := cloud.Quantile(rates, 0.1), cloud.Quantile(rates, 0.5), cloud.Quantile(rates, 0.9)
+	switch spread := cloud.Quantile(gaps, 0.95) / cloud.Quantile(gaps, 0.05); {
+	case low < 0.8*high || spread > 3.5:
+		return []string{fmt.Sprintf("the spacing is too uneven for one bandwidth: it varies %.1f-fold, and gpdm diffuses at %.0f%% to %.0f%% of the right rate "+
+			"from place to place; resample the points evenly%s", spread, 100*low, 100*high, orVoronoi(m))}
+	case middle < 0.9:
+		return []string{fmt.Sprintf("epsilon = %.3g does not suit the spacing and %d neighbors: gpdm diffuses at %.0f%% of the right rate; "+
+			"raise neighbors, or leave epsilon out, which gives %.3g", op.Epsilon, neighbors, 100*middle, tune(m, neighbors))}
 	}
 	return nil
 }

@@ -38,7 +38,7 @@ func radii(p cloud.Points, tree *kdtree.Tree, k int) []float64 {
 	cloud.Each(p.Len(), func(from, to int) {
 		search := tree.Searcher()
 		for _, i := range tree.Order()[from:to] {
-			near := search.Nearest(p.At(i), k)
+			near := search.Gather(p.At(i), k)
 			radius2[i] = near[len(near)-1].Dist2
 		}
 	})

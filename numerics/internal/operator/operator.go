@@ -4,6 +4,8 @@ package operator
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/graphpcn/graphpcn/internal/pack"
 	"github.com/graphpcn/graphpcn/numerics/internal/cloud"
 	"github.com/graphpcn/graphpcn/numerics/internal/sparse"
@@ -39,14 +41,31 @@ func symmetric(n int, edges []edge) *sparse.CSR {
 	for _, e := range edges {
 		ends = append(ends, e.from, e.to)
 	}
-	at, b := cloud.NewIncidence(n, ends), sparse.NewBuilder(n, len(ends))
+	// Going through the columns in order fills every row in order.
+	at, start := cloud.NewIncidence(n, ends), make([]int32, n+1)
 	for i := range int32(n) {
-		for _, end := range at.At(i) {
-			b.Add(ends[end^1], edges[end/2].weight)
-		}
-		b.EndRow()
+		start[i+1] = start[i] + int32(len(at.At(i)))
 	}
-	return b.CSR()
+	next, col, val := slices.Clone(start), make([]int32, len(ends)), make([]float64, len(ends))
+	for j := range int32(n) {
+		for _, end := range at.At(j) {
+			i := ends[end^1]
+			if next[i] == start[i] || col[next[i]-1] != j {
+				col[next[i]] = j
+				next[i]++
+			}
+			val[next[i]-1] += edges[end/2].weight
+		}
+	}
+	a := &sparse.CSR{Rows: n, Cols: n, Ptr: make(pack.Ints, 1, n+1), Col: col[:0], Val: val[:0]}
+	for i := range n {
+		a.Col, a.Val = append(a.Col, col[start[i]:next[i]]...), append(a.Val, val[start[i]:next[i]]...)
+		a.Ptr = append(a.Ptr, int32(len(a.Col)))
+	}
+	if len(a.Col) < len(ends) { // give back the room of the repeats
+		a.Col, a.Val = slices.Clone(a.Col), slices.Clone(a.Val)
+	}
+	return a
 }
 
 // rewrite returns the first rows and columns of a, with each value mapped by f. Zeros are dropped.
@@ -81,28 +100,29 @@ func rowSums(a *sparse.CSR, base float64) []float64 {
 
 // laplacian returns diag(diagonal) - w.
 func laplacian(w *sparse.CSR, diagonal []float64) *sparse.CSR {
-	b := sparse.NewBuilder(w.Cols, len(w.Col)+w.Rows)
+	size := len(w.Col) + w.Rows
+	a := &sparse.CSR{Rows: w.Rows, Cols: w.Cols, Ptr: pack.Ints{0}, Col: make(pack.Ints, 0, size), Val: make(pack.Floats, 0, size)}
 	for i, d := range diagonal {
 		cols, vals := w.Row(i)
-		for k, j := range cols {
-			b.Add(j, -vals[k])
-		}
-		b.Add(int32(i), d)
-		b.EndRow()
+		k, _ := slices.BinarySearch(cols, int32(i))
+		a.Col = append(append(append(a.Col, cols[:k]...), int32(i)), cols[k:]...)
+		a.Val = append(append(append(a.Val, vals[:k]...), -d), vals[k:]...)
+		a.Ptr = append(a.Ptr, int32(len(a.Col)))
 	}
-	return b.CSR()
+	floats.Scale(-1, a.Val)
+	return a
 }
 
-// parts returns the connected parts of w's rows, the largest first, through the weights above floor.
-func parts(w *sparse.CSR, floor float64) [][]int32 {
-	sets := cloud.NewSets(w.Rows)
-	for i := range w.Rows {
-		cols, vals := w.Row(i)
-		for k, j := range cols {
-			if int(j) < i && vals[k] > floor {
+// parts returns the connected parts of w's first n rows and columns, the largest first.
+func parts(w *sparse.CSR, n int) [][]int32 {
+	sets := cloud.NewSets(n)
+	for i := range n {
+		cols, _ := w.Row(i)
+		for _, j := range cols {
+			if int(j) < i {
 				sets.Join(int32(i), j)
 			}
 		}
 	}
-	return sets.Groups(cloud.Range(w.Rows))
+	return sets.Groups(cloud.Range(n))
 }

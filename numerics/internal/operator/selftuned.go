@@ -32,12 +32,11 @@ func SelfTuned(m *geometry.Manifold, neighbors int, ghosts *int) (*sparse.CSR, e
 		return nil, err
 	}
 	w, _ := affinity(p, neighbors)
-	a := normalised(w, m.Len())
-	if groups := parts(rewrite(w, m.Len(), m.Len(), func(_, _ int32, v float64) float64 { return v }), 0); len(groups) > 1 {
+	if groups := parts(w, m.Len()); len(groups) > 1 {
 		return nil, fault.Keyf(key, "with %d neighbors the self-tuned graph splits the points into %d separate groups, cutting off row %d; "+
 			`raise neighbors, or use laplacian = "beltrami"`, neighbors, len(groups), m.RowOf[groups[1][0]])
 	}
-	return a, nil
+	return normalised(w, m.Len()), nil
 }
 
 // affinity returns the self-tuned W without its unit diagonal, and each point's scale.

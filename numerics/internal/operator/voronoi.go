@@ -24,7 +24,7 @@ func Voronoi(m *geometry.Manifold) (*Operator, error) {
 		edges = cotangents(m, op.Mass)
 	}
 	op.Weights = symmetric(m.Len(), edges)
-	if groups := parts(op.Weights, 0); len(groups) > 1 {
+	if groups := parts(op.Weights, m.Len()); len(groups) > 1 {
 		return nil, fault.Rowf("geometry.points", int(m.RowOf[groups[1][0]]), "only faces without area join this point to the rest; mend the mesh there")
 	}
 	return op, nil

@@ -16,7 +16,7 @@ type proposal struct {
 }
 
 // tally lists each triangle that is small enough once: the unanimous ones first, then by votes and by size.
-func (s *patch) tally(f *fans) []proposal {
+func (s *patch) tally(f fans) []proposal {
 	all := slices.Concat(cloud.Blocks(s.Len(), func(from, to int) (list []proposal) {
 		for i := int32(from); i < int32(to); i++ {
 			f.triangles(i, func(j, k int32, radius float64) {

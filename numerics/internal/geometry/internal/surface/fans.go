@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/graphpcn/graphpcn/numerics/internal/cloud"
+	"github.com/graphpcn/graphpcn/numerics/internal/kdtree"
 )
 
 // spoke is one side of a Voronoi cell. Its point, the cell's and the next spoke's form a Delaunay triangle.
@@ -14,57 +15,77 @@ type spoke struct {
 }
 
 // fans holds every point's spokes, anticlockwise.
-type fans struct {
-	start  []int32
-	spokes []spoke
-	unit   float64 // of radius, so that float32 serves for any units
-}
-
-func (f *fans) at(i int32) []spoke { return f.spokes[f.start[i]:f.start[i+1]] }
+type fans [][]spoke
 
 // triangles calls visit for each triangle (i, j, k) that point i proposes.
-func (f *fans) triangles(i int32, visit func(j, k int32, radius float64)) {
-	fan := f.at(i)
-	for k, a := range fan {
-		if b := fan[(k+1)%len(fan)]; a.to >= 0 && b.to >= 0 {
-			visit(a.to, b.to, float64(a.radius)*f.unit)
+func (f fans) triangles(i int32, visit func(j, k int32, radius float64)) {
+	for k, a := range f[i] {
+		if b := f[i][(k+1)%len(f[i])]; a.to >= 0 && b.to >= 0 {
+			visit(a.to, b.to, float64(a.radius))
 		}
 	}
 }
 
-func (s *patch) fans() *fans {
-	f := &fans{start: make([]int32, s.Len()+1), unit: s.Size()}
-	f.spokes = slices.Concat(cloud.Blocks(s.Len(), func(from, to int) []spoke {
-		probe, spokes := cloud.NewProbe(s.Points, s.tree), make([]spoke, 0, 7*(to-from))
-		var c cell
-		for i := int32(from); i < int32(to); i++ {
-			s.carve(&c, probe, i, f.unit)
-			for k, v := range c.corners {
-				end := c.corners[(k+1)%len(c.corners)]
-				spokes = append(spokes, spoke{v.side, float32(math.Hypot(end.x, end.y) / f.unit)})
-			}
-			f.start[i+1] = int32(len(c.corners))
-		}
-		return spokes
-	})...)
-	for i := range s.Len() {
-		f.start[i+1] += f.start[i]
+// reach is the distance to the farthest corner of a point's cell.
+func (f fans) reach(i int32) float64 {
+	most := float32(0)
+	for _, k := range f[i] {
+		most = max(most, k.radius)
 	}
+	return float64(most)
+}
+
+func (s *patch) fans() fans {
+	f := make(fans, s.Len())
+	cloud.Each(s.Len(), func(from, to int) {
+		c, block := s.newCarver(), make([]spoke, 0, 7*(to-from))
+		for i := from; i < to; i++ {
+			start := len(block)
+			block = c.fan(block, int32(i), s.frame(int32(i)))
+			f[i] = block[start:]
+		}
+	})
 	return f
 }
 
-// carve cuts the tangent plane of point i with its neighbours' bisectors. The bisectors are those of the ambient
-// space, so a point high above the plane, as on the other side of a sheet, cuts little or nothing.
-func (s *patch) carve(c *cell, probe *cloud.Probe, i int32, size float64) {
-	c.reset(size)
+// carver makes cells, for one goroutine.
+type carver struct {
+	*patch
+	probe *cloud.Probe
+	cell
+	sheet   cloud.Quadric
+	onSheet bool // only neighbours on sheet count
+	inliers []kdtree.Neighbor
+}
+
+func (s *patch) newCarver() *carver {
+	return &carver{patch: s, probe: cloud.NewProbe(s.Points, s.tree)}
+}
+
+// fan appends the spokes of point i's cell in the given plane.
+func (c *carver) fan(spokes []spoke, i int32, frame []float64) []spoke {
+	c.carve(i, frame)
+	for k, v := range c.outline {
+		end := c.outline[(k+1)%len(c.outline)]
+		spokes = append(spokes, spoke{v.side, float32(math.Sqrt(end.x*end.x + end.y*end.y))})
+	}
+	return spokes
+}
+
+// carve cuts a plane through point i with its neighbours' bisectors. The bisectors are those of the ambient space,
+// so a point high above the plane, as on the other side of a sheet, cuts little or nothing.
+func (c *carver) carve(i int32, frame []float64) {
+	c.reset()
 	for k, done := 20, 0; k <= mostNeighbors; k *= 4 {
-		near := probe.Others(i, k)
+		near := c.probe.Others(i, k)
 		for _, n := range near[done:] {
 			if n.Dist2 > 4*c.reach2 {
 				return
 			}
-			x, y := s.flat(i, n.Index)
-			c.clip(x, y, n.Dist2/2, n.Index)
+			if !c.onSheet || c.fitsSheet(n) {
+				x, y := c.project(frame, i, n.Index)
+				c.clip(x, y, n.Dist2/2, n.Index)
+			}
 		}
 		done = len(near)
 	}
@@ -72,7 +93,7 @@ func (s *patch) carve(c *cell, probe *cloud.Probe, i int32, size float64) {
 
 // cell is a convex polygon around the origin.
 type cell struct {
-	corners, spare []corner
+	outline, spare []corner
 	reach2         float64 // squared distance to the farthest corner
 }
 
@@ -82,20 +103,21 @@ type corner struct {
 	side int32
 }
 
-func (c *cell) reset(size float64) {
-	c.corners = append(c.corners[:0], corner{size, size, -1}, corner{-size, size, -1}, corner{-size, -size, -1}, corner{size, -size, -1})
-	c.reach2 = 2 * size * size
+// reset makes the cell a square larger than the whole cloud.
+func (c *cell) reset() {
+	c.outline = append(c.outline[:0], corner{1, 1, -1}, corner{-1, 1, -1}, corner{-1, -1, -1}, corner{1, -1, -1})
+	c.reach2 = 2
 }
 
 // clip keeps the half-plane p . (x, y) <= offset.
 func (c *cell) clip(x, y, offset float64, side int32) {
 	// A cut that only grazes a corner is skipped: four points of a grid share a circle.
-	if !slices.ContainsFunc(c.corners, func(v corner) bool { return v.x*x+v.y*y > offset*(1+1e-9) }) {
+	if !slices.ContainsFunc(c.outline, func(v corner) bool { return v.x*x+v.y*y > offset*(1+1e-9) }) {
 		return
 	}
 	kept := c.spare[:0]
-	for k, a := range c.corners {
-		b := c.corners[(k+1)%len(c.corners)]
+	for k, a := range c.outline {
+		b := c.outline[(k+1)%len(c.outline)]
 		da, db := a.x*x+a.y*y-offset, b.x*x+b.y*y-offset
 		if da <= 0 {
 			kept = append(kept, a)
@@ -109,7 +131,7 @@ func (c *cell) clip(x, y, offset float64, side int32) {
 			kept = append(kept, cross)
 		}
 	}
-	c.corners, c.spare, c.reach2 = kept, c.corners, 0
+	c.outline, c.spare, c.reach2 = kept, c.outline, 0
 	for _, v := range kept {
 		c.reach2 = max(c.reach2, v.x*v.x+v.y*v.y)
 	}

@@ -64,19 +64,44 @@ func (s *patch) closeGaps() {
 		}
 		// A rim turns once around a hole in a plane, not at all around the mouth of a tube, and once backwards
 		// around the outside of a sheet. The less it looks like a hole, the smaller it must be to be filled.
-		allowance := min(1.2, 0.6+0.6*turning)
+		allowance := min(1.1, 0.6+0.6*turning)
 		ears, closed := s.clipEars(rim, func(a, v, b int32) bool {
 			return s.Dist(a, b) <= 2*allowance*max(s.limit[a], s.limit[v], s.limit[b])
 		})
-		if !closed || turning < -0.5 || 2*listed > len(rim) {
-			ears, _ = s.clipEars(rim, func(a, v, b int32) bool {
-				return listed > 0 && !s.listed[v] && s.listed[a] && s.listed[b] && s.Dist(a, b) <= 2*max(s.limit[a], s.limit[b])
-			})
+		if !closed || turning < -0.5 || 2*listed > len(rim) && len(rim) > 5 {
+			ears = s.fillDents(rim)
 		}
 		for _, t := range ears {
 			s.add(t[0], t[1], t[2])
 		}
 	}
+}
+
+// fillDents plans the slivers between a real rim and the interior points that all but touch it. Such points lie
+// between two listed ones, or between two that are as far apart as their own neighbours along the rim.
+func (s *patch) fillDents(rim []notch) (triangles [][3]int32) {
+	const deepest = 4 // points in one dent
+	n := len(rim)
+	at := func(k int) int32 { return rim[(k+n)%n].point }
+	for k := 0; k < n && n > 2*deepest; k++ {
+		for end := k + 2; end <= k+1+deepest && !s.listed[at(end-1)]; end++ {
+			a, b := at(k), at(end)
+			span, before, after := s.Dist(a, b), s.Dist(at(k-1), a), s.Dist(b, at(end+1))
+			even := max(span, before, after) < 1.05*min(span, before, after) && s.Dist(at(k-1), at(end+1)) > 2.8*span
+			if !even && !(s.listed[a] && s.listed[b] && span <= 2*max(s.limit[a], s.limit[b])) || a == b || s.sharing(a, b) > 0 {
+				continue
+			}
+			dent := make([]notch, 0, end-k+1)
+			for j := k; j <= end; j++ {
+				dent = append(dent, rim[j%n])
+			}
+			dent[0].angle, dent[end-k].angle = 0, 0
+			ears, _ := s.clipEars(dent, func(_, _, _ int32) bool { return true })
+			triangles, k = append(triangles, ears...), end-1
+			break
+		}
+	}
+	return triangles
 }
 
 // ear is the triangle of a rim's notch and its two neighbours.
@@ -107,7 +132,7 @@ func (s *patch) clipEars(rim []notch, allow func(a, v, b int32) bool) (triangles
 	var queue ears
 	offer := func(k int) {
 		a, b := rim[behind[k]].point, rim[ahead[k]].point
-		if a == b || !allow(a, rim[k].point, b) {
+		if !allow(a, rim[k].point, b) {
 			return
 		}
 		cost := s.Dist(a, b)
@@ -129,10 +154,14 @@ func (s *patch) clipEars(rim []notch, allow func(a, v, b int32) bool) (triangles
 			continue
 		}
 		a, v, b := rim[e.behind].point, rim[e.notch].point, rim[e.ahead].point
-		triangles = append(triangles, [3]int32{a, v, b})
+		if a == b || a == v || v == b { // the rim runs out and back along one edge, which needs no triangle
+			rim[e.behind].angle = 0
+		} else {
+			triangles = append(triangles, [3]int32{a, v, b})
+			rim[e.behind].angle -= s.Angle(a, v, b)
+			rim[e.ahead].angle -= s.Angle(b, v, a)
+		}
 		planned[[2]int32{min(a, b), max(a, b)}] = true
-		rim[e.behind].angle -= s.Angle(a, v, b)
-		rim[e.ahead].angle -= s.Angle(b, v, a)
 		ahead[e.behind], behind[e.ahead], behind[e.notch] = e.ahead, e.behind, -1
 		n--
 		offer(e.behind)

@@ -9,9 +9,10 @@ import (
 
 // measure sets scale and limit from the triangles within two edges of each point.
 //
-// On a grid all empty circles are alike, and one twice as wide is a hole. Among a million random points the largest
-// is nearly four times the median. The scatter of log radius, 0 for a grid and 0.27 for random points, tells which.
-func (s *patch) measure(f *fans) {
+// On a grid all empty circles are alike, and one twice as wide is a hole. Among n random points of unit density the
+// median radius is 0.73, and the largest exceeds sqrt((log n + 8)/pi) in about one cloud in a hundred.
+// The scatter of log radius, 0 for a grid and 0.27 for random points, tells which.
+func (s *patch) measure(f fans) {
 	n := s.Len()
 	own, scatter := make([]float64, n), make([]float64, n)
 	s.scale, s.limit = make([]float64, n), make([]float64, n)
@@ -41,23 +42,24 @@ func (s *patch) measure(f *fans) {
 			scatter[i] = cloud.Quantile(x, 0.5)
 		}
 	})
+	most := 1.6 * math.Sqrt((math.Log(float64(n))+8)/math.Pi)
 	overall := cloud.Quantile(slices.Clone(scatter), 0.5)
 	s.aroundEach(f, func(i int32, ring []int32, x []float64) {
 		for _, j := range ring {
 			x = append(x, scatter[j])
 		}
-		s.limit[i] = s.scale[i] * min(4.4, 1.8+10*max(overall, cloud.Quantile(x, 0.4)))
+		s.limit[i] = s.scale[i] * min(most, 1.8+10*max(overall, cloud.Quantile(x, 0.4)))
 	})
 }
 
 // aroundEach calls visit, on all cores, with each point, the points within two spokes of it, and empty scratch space.
-func (s *patch) aroundEach(f *fans, visit func(i int32, ring []int32, scratch []float64)) {
+func (s *patch) aroundEach(f fans, visit func(i int32, ring []int32, scratch []float64)) {
 	cloud.Each(s.Len(), func(from, to int) {
 		ring, scratch := make([]int32, 0, 64), make([]float64, 0, 256)
 		for i := int32(from); i < int32(to); i++ {
 			ring = append(ring[:0], i)
 			grow := func(j int32) {
-				for _, spoke := range f.at(j) {
+				for _, spoke := range f[j] {
 					if spoke.to >= 0 && !slices.Contains(ring, spoke.to) {
 						ring = append(ring, spoke.to)
 					}

@@ -11,12 +11,13 @@ import (
 
 // patch is a cloud while it is triangulated.
 type patch struct {
-	cloud.Points
-	tree   *kdtree.Tree
-	frames []float64 // two orthonormal tangent vectors for each point
-	listed []bool    // on the boundary that the user gave
-	scale  []float64 // the usual circumradius around each point
-	limit  []float64 // the largest circumradius that the sampling explains
+	cloud.Points // centred, and of size 1
+	tree         *kdtree.Tree
+	frames       []float64 // two orthonormal tangent vectors for each point
+	bent         []bool    // the nearest neighbours are far from one plane
+	listed       []bool    // on the boundary that the user gave
+	scale        []float64 // the usual circumradius around each point
+	limit        []float64 // the largest circumradius that the sampling explains
 	mesh
 }
 
@@ -26,6 +27,10 @@ func Triangulate(p cloud.Points, tree *kdtree.Tree, boundary []int32) []int32 {
 	// Working in the tree's order keeps neighbours close in memory, and settles ties whatever the input's order.
 	order := tree.Order()
 	s := &patch{Points: p.Select(order), listed: make([]bool, len(order))}
+	mean, size := s.Mean(nil, order), s.Size()
+	for k := range s.X {
+		s.X[k] = (s.X[k] - mean[k%s.Dim]) / size
+	}
 	s.tree = s.Tree()
 	listed := make([]bool, len(order))
 	for _, i := range boundary {
@@ -37,12 +42,14 @@ func Triangulate(p cloud.Points, tree *kdtree.Tree, boundary []int32) []int32 {
 
 	s.fitFrames()
 	fans := s.fans()
+	s.refineFrames(fans)
 	s.measure(fans)
 	s.accept(s.tally(fans))
 	s.dropCrumbs()
 	s.closeGaps()
 	s.insertStrays()
-	s.trimToListed()
+	s.bridgeIslets()
+	s.peel()
 
 	triangles := make([]int32, 0, len(s.corners))
 	for c, v := range s.corners {
