@@ -92,8 +92,8 @@ func (r *run) report() error {
 	}
 	switch r.info.State {
 	case store.OutOfTime:
-		return fmt.Errorf("%w: max_time ran out at %d draws a chain; raise sampler.max_time and run the same command to go on",
-			ErrNotConverged, r.info.Draws)
+		return explained{fmt.Sprintf("max_time ran out at %d draws a chain; raise sampler.max_time and run the same command to go on",
+			r.info.Draws), ErrNotConverged}
 	case store.NotConverged:
 		return fmt.Errorf("%w after %d draws a chain; raise or remove sampler.draws and run the same command to go on",
 			ErrNotConverged, r.info.Draws)

@@ -18,8 +18,8 @@ import (
 	"github.com/graphpcn/graphpcn/internal/store"
 )
 
-// ErrNotConverged is wrapped by Run's error when a run has its fixed length, or is out of time, and has not met the
-// stop rule. The store is whole all the same.
+// ErrNotConverged is wrapped by Run's error when max_time runs out, or a run of fixed length has not met the stop
+// rule. The store is whole all the same.
 var ErrNotConverged = fault.ErrNotConverged
 
 // Options configure Run. The zero value embeds NATS on loopback and waits for workers.
@@ -112,18 +112,21 @@ func (o *Options) complete() error {
 	return checkRunName(o.Run)
 }
 
-// interrupted is a context's error, with the way to go on.
-type interrupted struct {
-	advice string
-	cause  error
+// explained is a sentinel error in other words.
+type explained struct {
+	text  string
+	cause error
 }
 
-func (e interrupted) Error() string { return "interrupted " + e.advice }
-func (e interrupted) Unwrap() error { return e.cause }
+func (e explained) Error() string { return e.text }
+func (e explained) Unwrap() error { return e.cause }
 
 func (r *run) interruption(cause error) error {
-	if !r.lock.Exists() {
-		return interrupted{"before the model was built, so no store was made; run the same command to start again", cause}
+	switch {
+	case !r.lock.Exists():
+		return explained{"interrupted before the model was built, so no store was made; run the same command to start again", cause}
+	case r.sched == nil:
+		return explained{"interrupted before sampling; run the same command to resume", cause}
 	}
-	return interrupted{fmt.Sprintf("with %d draws a chain in %s; run the same command to resume", r.info.Draws, r.Store), cause}
+	return explained{fmt.Sprintf("interrupted with %d draws a chain in %s; run the same command to resume", r.info.Draws, r.Store), cause}
 }

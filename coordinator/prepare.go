@@ -6,6 +6,7 @@ import (
 	"maps"
 	"math/rand/v2"
 	"path/filepath"
+	"runtime"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -128,11 +129,13 @@ func unique(lists ...[]string) (all []string) {
 	return all
 }
 
-// releaseMemory returns the garbage of a large model at once. Left to its own pace, the collector would let the
-// next copy be made beside the last.
+// releaseMemory collects the garbage of a large model at once. Left to its own pace, the collector would let the
+// next copy be made beside the last. Pages that go back to the system are dear to get again, so only a huge model's do.
 func releaseMemory(modelSize int64) {
-	if modelSize > 32<<20 {
+	if modelSize > 256<<20 {
 		debug.FreeOSMemory()
+	} else if modelSize > 32<<20 {
+		runtime.GC()
 	}
 }
 

@@ -11,20 +11,14 @@ import (
 
 func TestCacheVerifiesAndStaysSmall(t *testing.T) {
 	c := cache(t.TempDir())
-	check := func(err error) {
-		t.Helper()
-		if err != nil {
-			t.Fatal(err)
-		}
-	}
-	check(os.WriteFile(filepath.Join(string(c), "notes.model"), nil, 0o600))
+	check(t, os.WriteFile(filepath.Join(string(c), "notes.model"), nil, 0o600))
 	digest := func(i int) string { return store.Digest([]byte{byte(i)}) }
 	for i := range 6 {
-		check(c.write(digest(i), []byte{byte(i)}))
-		check(os.Chtimes(c.path(digest(i)), time.Time{}, time.Unix(int64(i+1), 0)))
+		check(t, c.write(digest(i), []byte{byte(i)}))
+		check(t, os.Chtimes(c.path(digest(i)), time.Time{}, time.Unix(int64(i+1), 0)))
 		c.read(digest(0)) // and so keep it in use
 	}
-	check(os.WriteFile(c.path(digest(5)), []byte{9}, 0o600))
+	check(t, os.WriteFile(c.path(digest(5)), []byte{9}, 0o600))
 	for i, want := range []bool{true, false, false, true, true, false} {
 		if got := c.read(digest(i)) != nil; got != want {
 			t.Errorf("model %d: cached is %v", i, got)

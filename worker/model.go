@@ -4,8 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime/debug"
+	"io"
+	"runtime"
+	"slices"
 	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/graphpcn/graphpcn/internal/store"
 	"github.com/graphpcn/graphpcn/internal/wire"
@@ -47,7 +51,7 @@ func (w *worker) load(ctx context.Context, offer wire.Offer) error {
 	}
 	w.loaded = &loaded{digest: offer.Digest, model: model}
 	if offer.Size > 32<<20 {
-		debug.FreeOSMemory() // the encoded copy, before the samplers take their share
+		runtime.GC() // so that the samplers reuse the encoded copy's memory
 	}
 	w.Log.Info("loaded the model", "from", from, "bytes", offer.Size, "time", time.Since(start).Round(time.Millisecond).String())
 	return nil
@@ -55,14 +59,27 @@ func (w *worker) load(ctx context.Context, offer wire.Offer) error {
 
 // fetch downloads the model and verifies it.
 func (w *worker) fetch(ctx context.Context, offer wire.Offer) ([]byte, error) {
+	var objects jetstream.ObjectStore
+	err := w.retry(ctx, "cannot find the model", func() (err error) {
+		if objects, err = w.js.ObjectStore(ctx, wire.Queue{Run: offer.Run, Epoch: offer.Epoch}.Name()); err != nil {
+			return err
+		}
+		status, err := objects.Status(ctx)
+		if err == nil && status.Size() < uint64(offer.Size) { // so that a false size allocates nothing
+			err = errors.New("the server holds less than the offer says")
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	encoded, patience := make([]byte, offer.Size), 30*time.Second
 	for range maxDownloads {
-		var encoded []byte
-		patience := 30 * time.Second
-		for part := 0; int64(len(encoded)) < offer.Size; part++ {
-			var b []byte
-			err := w.retry(ctx, "cannot download the model", func() (err error) {
+		for part, b := range slices.Collect(slices.Chunk(encoded, wire.ObjectSize)) {
+			err := w.retry(ctx, "cannot download the model", func() error {
 				start := time.Now()
-				if b, err = w.download(ctx, offer, part, patience); time.Since(start) >= patience {
+				err := download(ctx, objects, wire.Object(offer.Digest, part), b, patience)
+				if time.Since(start) >= patience {
 					patience *= 2 // the link may only be slow
 				}
 				return err
@@ -70,10 +87,6 @@ func (w *worker) fetch(ctx context.Context, offer wire.Offer) ([]byte, error) {
 			if err != nil {
 				return nil, err
 			}
-			if part == 0 && len(b) == wire.ObjectSize { // only now is the size more than a claim
-				encoded = make([]byte, 0, min(offer.Size, 8<<30))
-			}
-			encoded = append(encoded, b...)
 		}
 		if store.Digest(encoded) == offer.Digest {
 			return encoded, nil
@@ -83,28 +96,24 @@ func (w *worker) fetch(ctx context.Context, offer wire.Offer) ([]byte, error) {
 	return nil, fmt.Errorf("the model on the server failed its digest %d times: start the coordinator again to publish it anew", maxDownloads)
 }
 
-// download returns one part of the model. The client's read heeds a deadline but no cancellation, so it may be left behind.
-func (w *worker) download(ctx context.Context, offer wire.Offer, part int, patience time.Duration) ([]byte, error) {
-	ctx, cancel := context.WithTimeout(ctx, patience)
-	defer cancel()
-	objects, err := w.js.ObjectStore(ctx, wire.Queue{Run: offer.Run, Epoch: offer.Epoch}.Name())
-	if err != nil {
-		return nil, err
-	}
-	var b []byte
+// download fills b from an object. The client's read heeds a deadline but no cancellation, so once ctx is cancelled
+// it is left behind, and b is of no more use.
+func download(ctx context.Context, objects jetstream.ObjectStore, name string, b []byte, patience time.Duration) error {
 	done := make(chan error, 1)
 	go func() {
-		var err error
-		b, err = objects.GetBytes(ctx, wire.Object(offer.Digest, part))
-		if err == nil && len(b) == 0 {
-			err = errors.New("a part is empty")
+		ctx, cancel := context.WithTimeout(ctx, patience)
+		defer cancel()
+		object, err := objects.Get(ctx, name)
+		if err == nil {
+			_, err = io.ReadFull(object, b)
+			object.Close()
 		}
 		done <- err
 	}()
 	select {
 	case err := <-done:
-		return b, err
+		return err
 	case <-ctx.Done():
-		return nil, ctx.Err()
+		return ctx.Err()
 	}
 }

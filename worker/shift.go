@@ -20,8 +20,8 @@ import (
 const (
 	// pullWait bounds a pull, since a server that restarts forgets those that wait.
 	pullWait = 3 * time.Second
-	// answerWait is how long the coordinator has to take a result before it is sent again.
-	answerWait = 10 * time.Second
+	// answerWait is how long the coordinator has at first to take a result before it is sent again.
+	answerWait = 2 * time.Second
 	// maxDeliveries is how often a task may be given out and never come back before it is taken to kill its workers.
 	maxDeliveries = 20
 )
@@ -194,7 +194,14 @@ func (t *thread) handIn(ctx context.Context, result wire.Result) error {
 		}
 		return nil
 	}
-	err := t.retry(ctx, "cannot hand in a result", func() error { return send(ctx, answerWait) })
+	wait := answerWait
+	err := t.retry(ctx, "cannot hand in a result", func() error {
+		err := send(ctx, wait)
+		if errors.Is(err, context.DeadlineExceeded) { // lost, or else the coordinator is too busy for repeats
+			wait = min(2*wait, 8*answerWait)
+		}
+		return err
+	})
 	if err == nil || errors.Is(context.Cause(ctx), errEnded) {
 		return err
 	}

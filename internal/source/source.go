@@ -182,9 +182,10 @@ func reach(ctx context.Context, name string, o Options) (reader, error) {
 	}
 	why := "has no store yet, and its coordinator is not answering; if that was killed, run `coordinator start` again"
 	if !starting(name) {
-		s, err := store.Open(name)
-		if !errors.Is(err, store.ErrBusy) {
-			return s, err
+		if s, err := store.Open(name); err == nil {
+			return s, nil
+		} else if !errors.Is(err, store.ErrBusy) {
+			return nil, err
 		}
 		why = "is held by a coordinator that cannot be reached from here; ask on its machine and as its user, or by its NATS URL"
 	}

@@ -21,11 +21,32 @@ func Watch(ctx context.Context, name string, o Options, every time.Duration, sho
 	if err := o.load(name); err != nil {
 		return last, err
 	}
-	for start := time.Now(); !IsStore(name) && time.Since(start) < headStart; {
-		if _, err := os.Stat(name); err == nil || !bus.Pause(ctx, bus.Backoff(0)) {
+	for start := time.Now(); !bus.IsURL(name) && time.Since(start) < headStart && !settled(name); {
+		if !bus.Pause(ctx, bus.Backoff(1)) {
 			break
 		}
 	}
+	return watch(ctx, name, o, every, show)
+}
+
+// settled is false if a coordinator may be about to take up the store: to make it, resume it or extend it.
+func settled(path string) bool {
+	if _, err := bus.ReadAddress(path); err == nil {
+		return true
+	} else if _, err := os.Stat(store.LiveDir(path)); err == nil {
+		return false
+	}
+	s, err := store.Open(path)
+	if err != nil {
+		_, err := os.Stat(path)
+		return err == nil
+	}
+	defer s.Close()
+	info, err := s.Info()
+	return err != nil || info.State.Finished()
+}
+
+func watch(ctx context.Context, name string, o Options, every time.Duration, show func(store.Info)) (last store.Info, err error) {
 	err = visit(ctx, name, o, func(r reader) (err error) {
 		if live, ok := r.(*remote); ok {
 			last, err = live.watch(every, bus.IsURL(name), show)
@@ -35,7 +56,7 @@ func Watch(ctx context.Context, name string, o Options, every time.Duration, sho
 		return err
 	})
 	if errors.As(err, new(unreachable)) && last.Live && !bus.IsURL(name) {
-		return Watch(ctx, name, o, every, show) // the coordinator has died, and the file tells how far it came
+		return watch(ctx, name, o, every, show) // the coordinator has died, and the file tells how far it came
 	}
 	return last, err
 }

@@ -31,7 +31,7 @@ import (
 func TestMain(m *testing.M) { testbin.Main(m) }
 
 const (
-	token = "a-token-that-must-appear-nowhere"
+	token = testbin.Token
 	// endless never finishes, so a test chooses its own moments. Its draws are slow, so the store stays small.
 	endless = "seed = 5\nthin = 4000\ndraws = 1000000"
 )

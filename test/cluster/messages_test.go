@@ -5,6 +5,7 @@ import (
 	"math"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
@@ -162,8 +163,29 @@ func TestOtherProtocolsAreRefusedInPlainWords(t *testing.T) {
 		t.Fatal("the worker was counted")
 	}
 
-	url = serve(t, nil).ClientURL()
+	url = testbin.NATS(t, nil).ClientURL()
 	conn, _ := dial(t, url)
 	must(conn.Subscribe(wire.HelloSubject, func(msg *nats.Msg) { _ = msg.Respond(future) }))(t)
 	s.join(url, worker.Options{}).expect(1, "it speaks protocol 2, and this program speaks protocol 1", "same version")
+}
+
+func TestLongSegmentKeepsItsTaskAndIsHandedInOnASignal(t *testing.T) {
+	s := newSite(t, endless+"\nchains = 1")
+	head, url := s.listen(0, coordinator.Options{})
+	p := newPuppet(t, url)
+	msg, task, _ := p.pull()
+	task.Budget = time.Minute
+	must(p.js.Publish(t.Context(), p.queue().Subject(0), wire.Encode(&task)))(t)
+	check(t, msg.DoubleAck(t.Context()))
+
+	acks := must(p.conn.SubscribeSync("$JS.ACK.>"))(t)
+	check(t, p.conn.Flush())
+	hand := s.join(url, worker.Options{})
+	if mark := must(acks.NextMsg(testbin.Patience))(t); string(mark.Data) != "+WPI" {
+		t.Fatalf("the worker's first word on its task was %q, not that it is in progress", mark.Data)
+	}
+	hand.interrupt(0)
+	s.awaitDraws(0)
+	head.interrupt(1)
+	s.ended(store.Interrupted)
 }

@@ -21,6 +21,7 @@ import (
 	"github.com/graphpcn/graphpcn/coordinator"
 	"github.com/graphpcn/graphpcn/internal/bus"
 	"github.com/graphpcn/graphpcn/internal/store"
+	"github.com/graphpcn/graphpcn/internal/testbin"
 	"github.com/graphpcn/graphpcn/worker"
 )
 
@@ -108,7 +109,7 @@ func TestServerThatWantsCredentialsAndACertificate(t *testing.T) {
 		check(t, resolver.Store(name(pair), must(claims.Encode(operator))(t)))
 	}
 	s.write("user.creds", string(must(jwt.FormatUserConfig(must(jwt.NewUserClaims(name(user)).Encode(account))(t), must(user.Seed())(t)))(t)))
-	nats := serve(t, func(o *server.Options) {
+	nats := testbin.NATS(t, func(o *server.Options) {
 		o.Authorization, o.AccountResolver, o.SystemAccount = "", resolver, name(system)
 		o.TrustedOperators = []*jwt.OperatorClaims{must(jwt.DecodeOperatorClaims(must(jwt.NewOperatorClaims(name(operator)).Encode(operator))(t)))(t)}
 		o.TLSConfig = must(server.GenTLSConfig(&server.TLSConfigOpts{CertFile: cert, KeyFile: key, CaFile: cert, Verify: true}))(t)

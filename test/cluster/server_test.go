@@ -16,32 +16,12 @@ import (
 	"github.com/graphpcn/graphpcn/worker"
 )
 
-// serve runs a NATS server with JetStream and the token, unless change says otherwise.
-func serve(t *testing.T, change func(*server.Options)) *server.Server {
-	t.Helper()
-	o := &server.Options{
-		Host: "127.0.0.1", Port: server.RANDOM_PORT, NoSigs: true, NoLog: true, Authorization: token, AuthTimeout: 60, TLSTimeout: 60,
-		JetStream: true, StoreDir: t.TempDir(), JetStreamMaxMemory: 1 << 28, JetStreamMaxStore: 1 << 28,
-	}
-	if change != nil {
-		change(o)
-	}
-	s := must(server.NewServer(o))(t)
-	s.Start()
-	t.Cleanup(func() { s.Shutdown(); s.WaitForShutdown() })
-	if !s.ReadyForConnections(testbin.Patience) {
-		t.Fatal("the server does not start")
-	}
-	return s
-}
-
 func (s site) on(nats *server.Server) coordinator.Options {
 	return coordinator.Options{NATS: nats.ClientURL(), TokenFile: s.path("token")}
 }
 
 func dial(t *testing.T, url string) (*nats.Conn, jetstream.JetStream) {
-	conn := must(nats.Connect(url, nats.Token(token), nats.Timeout(testbin.Patience)))(t)
-	t.Cleanup(conn.Close)
+	conn := testbin.Dial(t, url)
 	return conn, must(jetstream.New(conn))(t)
 }
 
@@ -56,7 +36,7 @@ func streams(t *testing.T, js jetstream.JetStream) (names []string) {
 }
 
 func TestTwoRunsShareAServer(t *testing.T) {
-	a, nats := newSite(t, endless), serve(t, nil)
+	a, nats := newSite(t, endless), testbin.NATS(t, nil)
 	b := anotherSite(t, "seed = 9\nchains = 2")
 	_, js := dial(t, nats.ClientURL())
 	named := func(name string) coordinator.Options {
@@ -91,7 +71,7 @@ func TestTwoRunsShareAServer(t *testing.T) {
 }
 
 func TestWorkerStaysForTheNextRun(t *testing.T) {
-	s, nats := newSite(t, "seed = 1"), serve(t, nil)
+	s, nats := newSite(t, "seed = 1"), testbin.NATS(t, nil)
 	cache := t.TempDir()
 	hand := s.join(nats.ClientURL(), worker.Options{Stay: true, Cache: cache})
 	s.start(0, s.on(nats)).expect(0)
@@ -118,12 +98,12 @@ func TestWorkerStaysForTheNextRun(t *testing.T) {
 func TestRunOutlivesAllThatTheServerHolds(t *testing.T) {
 	s, port := newSite(t, endless), freePort(t)
 	atPort := func(o *server.Options) { o.Port = port }
-	nats := serve(t, atPort)
+	nats := testbin.NATS(t, atPort)
 	head, hand := s.start(0, s.on(nats)), s.join(nats.ClientURL(), worker.Options{})
 	s.awaitDraws(0)
 	nats.Shutdown()
 	nats.WaitForShutdown()
-	nats = serve(t, atPort) // with an empty folder
+	nats = testbin.NATS(t, atPort) // with an empty folder
 	head.log.Await(t, "publishing the run again")
 	n := s.awaitDraws(s.awaitDraws(0))
 
@@ -147,8 +127,8 @@ func TestUnfitServersAreExplained(t *testing.T) {
 	} {
 		t.Run(phrase, func(t *testing.T) {
 			s := newSite(t, "seed = 1")
-			s.start(1, s.on(serve(t, change))).expect(2, phrase)
-			s.start(1, s.on(serve(t, func(o *server.Options) { o.JetStreamMaxStore = 1 }))).expect(0) // memory will do
+			s.start(1, s.on(testbin.NATS(t, change))).expect(2, phrase)
+			s.start(1, s.on(testbin.NATS(t, func(o *server.Options) { o.JetStreamMaxStore = 1 }))).expect(0) // memory will do
 			s.ended(store.Converged)
 		})
 	}
@@ -156,6 +136,32 @@ func TestUnfitServersAreExplained(t *testing.T) {
 
 func TestTakenPortIsExplained(t *testing.T) {
 	s := newSite(t, "seed = 1")
-	s.start(1, coordinator.Options{Listen: serve(t, nil).Addr().String()}).expect(1, "choose another with --listen")
+	s.start(1, coordinator.Options{Listen: testbin.NATS(t, nil).Addr().String()}).expect(1, "choose another with --listen")
 	s.tidy()
+}
+
+func TestModelAndDrawsPassThroughSmallMessages(t *testing.T) {
+	s := newSite(t, "seed = 1\nmethod = \"pcn\"\nchains = 1\nwarmup = 0\nthin = 1\ndraws = 3")
+	var points strings.Builder
+	for i := range 1500 {
+		fmt.Fprintf(&points, "%d,0\n", i)
+	}
+	s.write("points.csv", points.String())
+	s.write("problem.toml", strings.NewReplacer(`"heat"`, `"elliptic"`, "time = 0.02", "source = 1e-6", "modes = 6", "modes = 30").Replace(s.read("problem.toml")))
+	nats := testbin.NATS(t, func(o *server.Options) { o.MaxPayload = 256 << 10 })
+	head := s.start(0, s.on(nats))
+	if size := newPuppet(t, nats.ClientURL()).offer.Size; size <= 256<<10 {
+		t.Fatalf("the model, of %d bytes, fits one message", size)
+	}
+	s.command("diagnostics verify --token-file token "+nats.ClientURL()).Expect(0, "live and sound")
+	s.join(nats.ClientURL(), worker.Options{}).expect(0)
+	head.expect(3)
+
+	s = anotherSite(t, "seed = 1\nchains = 1\nthin = 1\ndraws = 4000")
+	s.start(1, s.on(nats)).expect(0)
+	s.setSampler("seed = 1\nchains = 1\nthin = 1\ndraws = 4001")
+	head = s.start(0, s.on(nats))
+	head.log.Await(t, "published the model")
+	s.calm(s.open("posterior.db"))
+	head.interrupt(1, "4000 draws")
 }
