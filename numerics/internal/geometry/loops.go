@@ -34,7 +34,7 @@ func (b *builder) findLoops() {
 		b.Loops, b.Kinds = append(b.Loops, loop.nodes), append(b.Kinds, loop.kind)
 	}
 
-	held := mark(b.Len(), b.Boundary())
+	held := b.OnBoundary()
 	free := slices.DeleteFunc(slices.Clone(b.Rim), func(i int32) bool { return held[i] })
 	// Above two dimensions the free edge is an estimate, good to a few points in ten.
 	if len(free) > 0 && (b.Dimension <= 2 || 2*len(free) > len(b.Rim)) {

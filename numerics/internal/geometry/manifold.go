@@ -63,6 +63,9 @@ func (m *Manifold) noun() string {
 // Boundary returns the nodes of all loops, one loop after another.
 func (m *Manifold) Boundary() []int32 { return slices.Concat(m.Loops...) }
 
+// OnBoundary tells for each node whether it is in a loop.
+func (m *Manifold) OnBoundary() []bool { return mark(m.Len(), m.Boundary()) }
+
 // cells returns the segments or triangles, Dimension+1 nodes each; none above two dimensions.
 func (m *Manifold) cells() []int32 {
 	if m.Dimension == 1 {

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/graphpcn/graphpcn/internal/fault"
 	"github.com/graphpcn/graphpcn/numerics/internal/cloud"
 	"github.com/graphpcn/graphpcn/numerics/internal/geometry"
@@ -24,30 +26,35 @@ func ghostCount(given *int, automatic int) (int, error) {
 }
 
 // extend returns count ghosts for each boundary node that has an outside, and the nodes followed by the ghosts.
-func extend(m *geometry.Manifold, count int) ([]Ghost, cloud.Points) {
-	p := m.Points()
+// ordered tells whether nearly all of them continue a row of nodes.
+func extend(m *geometry.Manifold, count int) (ghosts []Ghost, p cloud.Points, ordered bool) {
+	p = m.Points()
 	if count == 0 || len(m.Loops) == 0 {
-		return nil, p
+		return nil, p, true
 	}
-	c := collar{m, cloud.NewProbe(p, p.Tree()), make([]bool, m.Len())}
-	for _, node := range m.Boundary() {
-		c.held[node] = true
-	}
-	var ghosts []Ghost
-	all := slices.Clone(p.X)
+	c := collar{m, cloud.NewProbe(p, p.Tree()), m.OnBoundary()}
+	all, astray := slices.Clone(p.X), 0
 	for l, loop := range m.Loops {
 		for k, node := range loop {
-			inward, step := c.ray(node, c.normal(l, k))
+			inward, step, inRow := c.ray(node, c.normal(l, k))
+			if !inRow {
+				astray++
+			}
 			for g := 1; g <= count && inward >= 0; g++ {
 				ghost := Ghost{node, inward, float64(g) * step}
-				for a, x := range p.At(node) {
+				for a, x := range p.At(node) { // rounded as written, on any processor
 					all = append(all, float64((1+ghost.K)*x)-float64(ghost.K*p.At(inward)[a]))
+				}
+				// Across a small hole the line would run onto the surface again.
+				if at := all[len(all)-p.Dim:]; 4*c.probe.Search.Nearest(at, 1)[0].Dist2 < cloud.Dist2(at, p.At(node)) {
+					all = all[:len(all)-p.Dim]
+					break
 				}
 				ghosts = append(ghosts, ghost)
 			}
 		}
 	}
-	return ghosts, cloud.Points{Dim: p.Dim, X: all}
+	return ghosts, cloud.Points{Dim: p.Dim, X: all}, 10*astray < len(m.Boundary())
 }
 
 // collar finds the lines along which ghosts leave the boundary.
@@ -108,9 +115,9 @@ func (c collar) normal(l, k int) []float64 {
 // ray returns the interior node that ghosts are extrapolated from, or -1, and their spacing as a multiple of its
 // distance. Where the points form rows, the row through the nearest interior node is continued, as in the paper.
 // Elsewhere that node lies in any direction and may be very close, so the one best in line with the normal is taken.
-func (c collar) ray(node int32, normal []float64) (inward int32, step float64) {
+func (c collar) ray(node int32, normal []float64) (inward int32, step float64, inRow bool) {
 	if normal == nil {
-		return -1, 0
+		return -1, 0, true
 	}
 	d, origin := c.m.Dimension, c.probe.At(node)
 	near := slices.Clone(c.neighbors(node))
@@ -119,7 +126,7 @@ func (c collar) ray(node int32, normal []float64) (inward int32, step float64) {
 	depth := func(n kdtree.Neighbor) float64 { return -cloud.Along(origin, c.probe.At(n.Index), normal) }
 	near = slices.DeleteFunc(near, func(n kdtree.Neighbor) bool { return c.held[n.Index] || depth(n) <= 0 })
 	if len(near) == 0 {
-		return -1, 0
+		return -1, 0, true
 	}
 
 	first := near[0]
@@ -128,9 +135,9 @@ func (c collar) ray(node int32, normal []float64) (inward int32, step float64) {
 		twice[a] = 2*x - origin[a]
 	}
 	tied := len(near) > 1 && near[1].Dist2 < 1.002*first.Dist2
-	inRow := c.probe.Search.Nearest(twice, 1)[0].Dist2 < 0.16*first.Dist2 || depth(first) > 0.97*math.Sqrt(first.Dist2) && depth(first) > spacing/3
+	inRow = c.probe.Search.Nearest(twice, 1)[0].Dist2 < 0.16*first.Dist2 || depth(first) > 0.97*math.Sqrt(first.Dist2) && depth(first) > spacing/3
 	if inRow && !tied && depth(first) > 0.6*math.Sqrt(first.Dist2) {
-		return first.Index, 1
+		return first.Index, 1, true
 	}
 
 	best, least := first, math.Inf(1)
@@ -144,5 +151,34 @@ func (c collar) ray(node int32, normal []float64) (inward int32, step float64) {
 			best, least = n, cost
 		}
 	}
-	return best.Index, 1 / max(1, math.Round(depth(best)/spacing))
+	return best.Index, 1 / max(1, math.Round(depth(best)/spacing)), false
+}
+
+// restrainGhosts keeps solutions positive on unordered points. A node very near the boundary may by chance weigh the
+// ghosts so much that its kernel's mean lies outside. Its ghost weights are then scaled down, until the mean distance
+// from the boundary is the node's own.
+func (op *Operator) restrainGhosts(m *geometry.Manifold) {
+	p, held := m.Points(), m.OnBoundary()
+	search, depth := p.Select(m.Boundary()).Tree().Searcher(), make([]float64, m.Len(), m.Len()+len(op.Ghosts))
+	for i := range depth {
+		depth[i] = math.Sqrt(search.Nearest(p.At(int32(i)), 1)[0].Dist2)
+	}
+	for _, g := range op.Ghosts {
+		depth = append(depth, -g.K*depth[g.Inward])
+	}
+	for i := range m.Len() {
+		cols, weights := op.Weights.Row(i)
+		ghosts, _ := slices.BinarySearch(cols, int32(m.Len()))
+		var total, inwards, outwards float64
+		for k, j := range cols {
+			if total += weights[k]; k < ghosts {
+				inwards += weights[k] * (depth[j] - depth[i])
+			} else {
+				outwards += weights[k] * (depth[i] - depth[j])
+			}
+		}
+		if !held[i] && outwards > 0 && outwards-inwards > total*depth[i]/4 {
+			floats.Scale(max(1e-3, inwards/outwards), weights[ghosts:])
+		}
+	}
 }

@@ -37,9 +37,8 @@ func GPDM(m *geometry.Manifold, o GPDMOptions) (*Operator, error) {
 	if err != nil {
 		return nil, err
 	}
-	op := &Operator{Epsilon: o.Epsilon}
-	var p cloud.Points
-	op.Ghosts, p = extend(m, count)
+	ghosts, p, ordered := extend(m, count)
+	op := &Operator{Epsilon: o.Epsilon, Ghosts: ghosts}
 	if err := checkEntries(keyNeighbors, p.Len(), float64(neighbors)); err != nil {
 		return nil, err
 	}
@@ -85,6 +84,9 @@ func GPDM(m *geometry.Manifold, o GPDMOptions) (*Operator, error) {
 			"cutting off row %d; raise epsilon or neighbors%s", op.Epsilon, neighbors, len(groups), m.RowOf[groups[1][0]], orVoronoi(m))
 	}
 	op.Warnings = op.kernelWarnings(m, p, neighbors)
+	if !ordered {
+		op.restrainGhosts(m)
+	}
 	return op, nil
 }
 
@@ -128,10 +130,7 @@ func tune(m *geometry.Manifold, neighbors int) float64 {
 // kernelWarnings tests the operator on the squared distance from each interior node, whose Laplacian there is twice
 // the dimension. The ratio is the rate at which the operator diffuses, over the right one.
 func (op *Operator) kernelWarnings(m *geometry.Manifold, p cloud.Points, neighbors int) []string {
-	held := make([]bool, m.Len())
-	for _, node := range m.Boundary() {
-		held[node] = true
-	}
+	held := m.OnBoundary()
 	var rates, gaps []float64
 	for i := range int32(m.Len()) {
 		if held[i] {

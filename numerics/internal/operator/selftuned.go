@@ -27,7 +27,7 @@ func SelfTuned(m *geometry.Manifold, neighbors int, ghosts *int) (*sparse.CSR, e
 	if err != nil {
 		return nil, err
 	}
-	_, p := extend(m, count)
+	_, p, _ := extend(m, count)
 	if err := checkEntries(key, p.Len(), float64(neighbors)*math.Pow(2*selfTunedCut, d/2)); err != nil {
 		return nil, err
 	}

@@ -45,10 +45,7 @@ func cotangents(m *geometry.Manifold, mass []float64) []edge {
 
 	// Flipping an edge of the boundary would let flux bypass the values held there, so those wait. Their own weights,
 	// the only ones that may be negative, join two held nodes and enter no equation.
-	held := make([]bool, m.Len())
-	for _, node := range m.Boundary() {
-		held[node] = true
-	}
+	held := m.OnBoundary()
 	waiting := c.flipAll(func(h int32) bool { return held[c.tail[h]] && held[c.tail[c.twin[h]]] && c.rim[h] })
 	edges := make([]edge, 0, len(c.tail)/2)
 	c.eachEdge(func(i, j int32, weight, _ float64) {

@@ -1,6 +1,7 @@
 package surface
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -111,13 +112,16 @@ func (s *patch) betterFrame(c *carver, f fans, i int32) (best []float64) {
 	for _, k := range f[i] {
 		if k.to >= 0 {
 			spokes = append(spokes, kdtree.Neighbor{Index: k.to, Dist2: cloud.Dist2(s.At(i), s.At(k.to))})
-			reaches = append(reaches, f.reach(k.to))
 		}
 	}
 	if len(spokes) == 0 {
 		return nil
 	}
+	slices.SortFunc(spokes, func(a, b kdtree.Neighbor) int { return cmp.Compare(a.Dist2, b.Dist2) })
 	near := c.probe.Others(i, 80)
+	for _, n := range near[:min(6, len(near))] {
+		reaches = append(reaches, f.reach(n.Index))
+	}
 	bound := min(gain*f.reach(i), unusual*cloud.Quantile(reaches, 0.3))
 	bound = min(bound*bound, near[len(near)-1].Dist2)
 	try := func(frame []float64) {
