@@ -8,7 +8,7 @@ PROGRAMS  := coordinator worker diagnostics
 PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 BUILD     := CGO_ENABLED=0 $(GO) build -ldflags '-s -w -X github.com/graphpcn/graphpcn/internal/cli.version=$(VERSION)'
 
-.PHONY: build demo test test-race test-portable test-external calibrate lint install dist clean
+.PHONY: build demo test test-race test-portable test-external calibrate bench lint install dist clean
 
 build: ## the three static programs, in bin/
 	$(BUILD) -o bin/ ./cmd/...
@@ -37,6 +37,15 @@ test-external: ## outputs against real readers and a browser; .ci/run lists the 
 
 calibrate: ## ranks and cover over 400 truths, for each sampler and equation
 	$(GO) test ./numerics -run '^TestCalibration$$' -v -timeout 1h -calibrate
+
+BENCH := PYTHON=$(PYTHON) $(GO) test -tags external -run '^$$' -timeout 1h
+
+# The runs come first and alone, since a child's peak memory starts from its parent's.
+bench: ## the figures of docs/performance.md; needs Linux, SciPy and R's posterior. SCAN=/path/to/mesh adds a scan
+	$(BENCH) -benchtime 1x -bench 'Length|Modes|Points' ./numerics/internal/bench
+	$(BENCH) -benchtime 1x -bench 'Step|ESS|Solvers|Threads|Overhead' ./numerics/internal/bench
+	$(BENCH) -benchtime 3x -bench SummaryAgainstR ./test/readers
+	$(BENCH) -p 1 -bench 'Peak|Bandwidth|Lanes' ./numerics/internal/dense ./numerics/internal/sparse
 
 lint: ## needs golangci-lint
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
