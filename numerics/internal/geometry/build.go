@@ -17,6 +17,8 @@ const (
 	keyBoundary  = "geometry.boundary"
 	keyDimension = "geometry.dimension"
 
+	mostCorners = 2000 // of one face; cutting it into triangles takes their square or more
+
 	// Areas are roots of fourth powers of lengths, which must neither overflow nor vanish.
 	largestCoordinate, smallestSize = 1e60, 1e-60
 )
@@ -107,6 +109,9 @@ func (in Input) check() error {
 		return fault.Rowf(keyPoints, k/in.Ambient, "the coordinate %g is not a number below %g; mend or remove the point", in.Coords[k], largestCoordinate)
 	}
 	for f, face := range in.Faces {
+		if len(face) > mostCorners {
+			return fault.Keyf(keyPoints, "face %d has %d corners, and the limit is %d; export the mesh as triangles", f, len(face), mostCorners)
+		}
 		if k := slices.IndexFunc(face, func(i int) bool { return i < 0 || i >= rows }); k >= 0 {
 			return fault.Keyf(keyPoints, "face %d names point %d, but the points are 0 to %d; export the mesh again", f, face[k], rows-1)
 		}

@@ -36,12 +36,19 @@ func estimateDimension(p cloud.Points, tree *kdtree.Tree) localShape {
 		neighbors int
 		line      float64 // a second variance below this share of the first is a line's
 	}{{2, 0.03}, {4, 0.1}, {12, 0.03}, {32, 0.02}, {96, 0.02}, {300, 0.02}} {
+		// A large share of any curve spans a plane.
+		if 4*scale.neighbors > p.Len() && (shape.curve || scale.neighbors > 12) {
+			break
+		}
 		r := ratios(scale.neighbors, 3)
 		if cloud.Quantile(r[1], 0.75) < scale.line || scale.neighbors == 2 && p.Len() < 24 && cloud.Quantile(r[1], 0.9) < 0.1 {
-			shape.curve = true
+			shape.curve = shape.curve || scale.neighbors <= 32 || shape.dimension == 1 // from afar a strip, too, is a line
 		} else if scale.neighbors >= 12 && cloud.Quantile(r[1], 0.5) > 0.1 {
 			shape.dimension = 2
 			flat = flat || cloud.Quantile(r[2], 0.5) < 0.25
+		}
+		if flat && (shape.curve || scale.neighbors >= 32) {
+			break
 		}
 	}
 	if shape.dimension == 1 && !shape.curve {
@@ -51,7 +58,7 @@ func estimateDimension(p cloud.Points, tree *kdtree.Tree) localShape {
 	if shape.dimension == 1 || flat || p.Len() < 27 {
 		return shape
 	}
-	r := ratios(128, min(p.Dim, mostDimensions)+1)
+	r := ratios(min(128, p.Len()/2), min(p.Dim, mostDimensions)+1)
 	shape.dimension = 3
 	for shape.dimension+1 < len(r) && cloud.Quantile(r[shape.dimension], 0.5) > 0.4 {
 		shape.dimension++

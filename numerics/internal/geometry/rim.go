@@ -5,7 +5,10 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/graphpcn/graphpcn/numerics/internal/cloud"
+	"github.com/graphpcn/graphpcn/numerics/internal/kdtree"
 )
 
 // chain is a connected part of the free edge or of the boundary.
@@ -96,17 +99,36 @@ func (b *builder) lopsided() []int32 {
 		probe := cloud.NewProbe(p, b.tree)
 		for i := int32(from); i < int32(to); i++ {
 			near := probe.Others(i, 20*b.Dimension)
-			out := probe.Outward(i, near, b.Dimension)
-			lean, ahead := math.Sqrt(cloud.Dot(out, out)), false
-			for _, n := range near {
-				ahead = ahead || cloud.Along(p.At(i), p.At(n.Index), out) > 0.55*lean*math.Sqrt(n.Dist2)
-			}
-			if lean > 0.2 && !ahead {
+			if out := probe.Outward(i, near, b.Dimension); floats.Norm(out, 2) > 0.25 && b.openTowards(probe, i, near, out) {
 				edge = append(edge, i)
 			}
 		}
 		return edge
 	})...)
+}
+
+// openTowards looks for a wide cone at point i that holds no neighbour. It starts from the direction out, and turns
+// it away from each neighbour that it meets.
+func (b *builder) openTowards(probe *cloud.Probe, i int32, near []kdtree.Neighbor, out []float64) bool {
+	const widest = 0.5 // the cosine of the cone's half-angle
+	_, basis := probe.Tangent(i, near, b.Dimension)
+	var cone []float64 // like the neighbours' directions, in tangent coordinates
+	directions := make([][]float64, len(near))
+	for axis := range slices.Chunk(basis, b.Ambient) {
+		cone = append(cone, cloud.Dot(out, axis))
+		for k, n := range near {
+			directions[k] = append(directions[k], cloud.Along(probe.At(i), probe.At(n.Index), axis)/math.Sqrt(n.Dist2))
+		}
+	}
+	for range 6 {
+		floats.Scale(1/floats.Norm(cone, 2), cone)
+		first := slices.MaxFunc(directions, func(u, v []float64) int { return cmp.Compare(cloud.Dot(u, cone), cloud.Dot(v, cone)) })
+		if cloud.Dot(first, cone) < widest {
+			return true
+		}
+		floats.AddScaled(cone, -0.25, first)
+	}
+	return false
 }
 
 // joinNear joins each of the nodes to those of them that are among its nearest neighbours.

@@ -24,7 +24,7 @@ func Loop(m *geometry.Manifold, loop int, selfTuned bool) (a *sparse.CSR, mass [
 		return normalised(w, n), slices.Repeat([]float64{1}, n)
 	case kind == geometry.Patch:
 		// A node's mass is its share of its kernel's integral, and the kernel's variance is s_i s_j.
-		h, scale := affinity(p, 2*d+2)
+		h, scale := affinity(p, 2*d)
 		for i, degree := range rowSums(h, 1) {
 			mass[i] = math.Pow(2*math.Pi*scale[i]*scale[i], float64(d)/2) / degree
 		}

@@ -143,3 +143,79 @@ func EllipseSource(kappa, u func(a, b float64) float64) func(a, b float64) float
 func TorusSource(kappa, u func(a, b float64) float64) func(a, b float64) float64 {
 	return Source(kappa, u, unitSpeed, func(a, _ float64) float64 { return 2 + math.Cos(a) })
 }
+
+// Map returns the shape with each point moved by f.
+func (s Shape) Map(f func(p []float64) []float64) Shape {
+	moved := s
+	moved.Coords = nil
+	for i := range s.Len() {
+		p := f(s.At(i))
+		moved.Dim, moved.Coords = len(p), append(moved.Coords, p...)
+	}
+	return moved
+}
+
+// Pick returns the given rows, in that order, with the faces and boundary points that lie among them.
+func (s Shape) Pick(rows []int) (picked Shape) {
+	place := map[int]int{}
+	for k, i := range rows {
+		place[i] = k
+		picked.Add(s.A[i], s.B[i], s.At(i)...)
+	}
+	renumber := func(list []int) (kept []int) {
+		for _, i := range list {
+			if k, ok := place[i]; ok {
+				kept = append(kept, k)
+			}
+		}
+		return kept
+	}
+	for _, face := range s.Faces {
+		if kept := renumber(face); len(kept) == len(face) {
+			picked.Faces = append(picked.Faces, kept)
+		}
+	}
+	picked.Boundary = renumber(s.Boundary)
+	return picked
+}
+
+// Where returns the rows whose parameters satisfy keep.
+func (s Shape) Where(keep func(a, b float64) bool) (rows []int) {
+	for i := range s.A {
+		if keep(s.A[i], s.B[i]) {
+			rows = append(rows, i)
+		}
+	}
+	return rows
+}
+
+// Cube is the n x n x n grid on the unit cube. A and B are the first two coordinates.
+func Cube(n int) (s Shape) {
+	for i := range n * n * n {
+		x, y, z := i%n, i/n%n, i/n/n
+		if min(x, y, z) == 0 || max(x, y, z) == n-1 {
+			s.Boundary = append(s.Boundary, i)
+		}
+		h := 1 / float64(n-1)
+		s.Add(float64(x)*h, float64(y)*h, float64(x)*h, float64(y)*h, float64(z)*h)
+	}
+	return s
+}
+
+// Hairpin is a folded sheet: two unit squares, gap apart, joined by half a cylinder. B runs along the fold and
+// A across it, both from 0 to 1, on an n x 2n grid whose interior points are moved by up to jitter steps.
+func Hairpin(n int, gap, jitter float64) Shape {
+	rng, radius := rand.New(rand.NewPCG(1, 1)), gap/2
+	var moved Shape
+	s := Grid(2*n, n, false, func(a, b float64) []float64 {
+		if min(a, b) > 0 && max(a, b) < 1 {
+			a, b = a+jitter*(2*rng.Float64()-1)/float64(2*n-1), b+jitter*(2*rng.Float64()-1)/float64(n-1)
+		}
+		moved.Add(a, b)
+		along := a*(2+math.Pi*radius) - 1
+		turn := max(0, min(math.Pi, along/radius))
+		return []float64{min(along, 0) + radius*math.Sin(turn) - max(0, along-math.Pi*radius), b, -radius * math.Cos(turn)}
+	})
+	s.A, s.B = moved.A, moved.B
+	return s
+}

@@ -86,9 +86,20 @@ func (s *patch) fillDents(rim []notch) (triangles [][3]int32) {
 	for k := 0; k < n && n > 2*deepest; k++ {
 		for end := k + 2; end <= k+1+deepest && !s.listed[at(end-1)]; end++ {
 			a, b := at(k), at(end)
-			span, before, after := s.Dist(a, b), s.Dist(at(k-1), a), s.Dist(b, at(end+1))
-			even := max(span, before, after) < 1.05*min(span, before, after) && s.Dist(at(k-1), at(end+1)) > 2.8*span
-			if !even && !(s.listed[a] && s.listed[b] && span <= 2*max(s.limit[a], s.limit[b])) || a == b || s.sharing(a, b) > 0 {
+			span := s.Dist(a, b)
+			// steps counts the points from one end of the span, onwards, to one that continues it by an equal step.
+			steps := func(from, direction int, other int32) int {
+				for count := 1; count <= deepest; count++ {
+					next := at(from + count*direction)
+					if math.Abs(s.Dist(at(from), next)/span-1) < 0.04 && s.Dist(other, next) > 1.9*span {
+						return count
+					}
+				}
+				return 0
+			}
+			before, after := steps(k, -1, b), steps(end, 1, a)
+			between := s.listed[a] && s.listed[b] && span <= 2*max(s.limit[a], s.limit[b])
+			if even := min(before, after) == 1; !even && !between || a == b || s.sharing(a, b) > 0 {
 				continue
 			}
 			dent := make([]notch, 0, end-k+1)
