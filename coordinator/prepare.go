@@ -15,6 +15,7 @@ import (
 	"github.com/graphpcn/graphpcn/coordinator/internal/schedule"
 	"github.com/graphpcn/graphpcn/internal/cli"
 	"github.com/graphpcn/graphpcn/internal/fault"
+	"github.com/graphpcn/graphpcn/internal/problem"
 	"github.com/graphpcn/graphpcn/internal/source"
 	"github.com/graphpcn/graphpcn/internal/store"
 	"github.com/graphpcn/graphpcn/internal/wire"
@@ -29,7 +30,7 @@ func (r *run) stopRule() store.Stop { return store.Stop(r.file.Stop) }
 // openStore opens the store if there is one, and refuses it unless it is of this problem.
 func (r *run) openStore() (err error) {
 	if !r.lock.Exists() {
-		r.info.Problem = r.file.Path
+		r.info.Header = newHeader(r.file)
 		return nil
 	}
 	if r.store, err = r.lock.Resume(); err != nil {
@@ -53,6 +54,19 @@ func (r *run) openStore() (err error) {
 			r.Store, r.file.Path, strings.Join(changes, "\n  "))
 	}
 	return nil
+}
+
+// newHeader holds what is known before the model is built. Live queries need the inputs, so as not to overwrite one.
+func newHeader(file *problem.File) store.Header {
+	header := store.Header{
+		Version: cli.Version(), Problem: file.Path, Text: file.Text, Identity: file.Identity(), Warnings: file.Warnings, Created: time.Now(),
+	}
+	for _, input := range unique([]string{file.Path}, file.Inputs) {
+		if path, err := filepath.Abs(input); err == nil {
+			header.Inputs = append(header.Inputs, path)
+		}
+	}
+	return header
 }
 
 func differences(stored, given map[string]string) (changes []string) {
@@ -145,7 +159,7 @@ func (r *run) stage(name string) {
 }
 
 func (r *run) build(ctx context.Context) error {
-	start, settings := time.Now(), r.file.Sampler
+	settings := r.file.Sampler
 	if !r.file.SeedGiven {
 		settings.Seed = rand.Uint64N(1 << 53) // exact in JSON and in R
 	}
@@ -154,16 +168,9 @@ func (r *run) build(ctx context.Context) error {
 		return r.file.Locate(err)
 	}
 	about, cloud, resolved := model.Info(), model.Cloud(), model.Plan().Settings()
-	header := store.Header{
-		Version: cli.Version(), Problem: r.file.Path, Text: r.file.Text, Identity: r.file.Identity(), Warnings: r.file.Warnings,
-		Created: start, Setup: time.Since(start), Method: resolved.Method, Seed: settings.Seed, Chains: resolved.Chains,
-		Coefficients: about.Coefficients, Points: len(cloud.Coords) / cloud.Dim, Kind: string(about.Kind),
-	}
-	for _, input := range append([]string{r.file.Path}, r.file.Inputs...) {
-		if path, err := filepath.Abs(input); err == nil && !slices.Contains(header.Inputs, path) {
-			header.Inputs = append(header.Inputs, path)
-		}
-	}
+	header := r.snapshot().Header
+	header.Setup, header.Method, header.Seed, header.Chains = time.Since(header.Created), resolved.Method, settings.Seed, resolved.Chains
+	header.Coefficients, header.Points, header.Kind = about.Coefficients, cloud.Len(), about.Kind
 	r.log.Info("built the model", "points", header.Points, "operator", about.Operator, "time", header.Setup.Round(time.Millisecond).String())
 
 	r.stage("saving the model")

@@ -30,7 +30,8 @@ func TestFormatOneOpensWholeAndResumes(t *testing.T) {
 	u, misfit := make([]float64, len(readings.Values)), 0.0
 	check(t, model.Evaluate(numerics.U, readings.Places, chain.At(119), u))
 	for i, value := range []float64{5.6, 8.3, 6.4} {
-		misfit += math.Pow((u[i]-value)/0.5, 2) / 2
+		residual := (u[i] - value) / 0.5
+		misfit += residual * residual / 2
 	}
 	if math.Abs(misfit-chain.Misfit[119]) > 1e-4 {
 		t.Fatalf("the last draw's misfit is stored as %v, and is now %v", chain.Misfit[119], misfit)

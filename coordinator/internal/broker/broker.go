@@ -54,7 +54,7 @@ func Start(listen, token string, certificate *tls.Certificate, dir string, log h
 	}
 	logger := &logger{Logger: log}
 	b.SetLogger(logger, false, false)
-	b.Server.Start() // returns when it listens, or has failed
+	b.Start() // returns when it listens, or has failed
 	if fatal := logger.fatal.Load(); fatal != nil {
 		b.Stop()
 		return nil, fmt.Errorf("cannot serve on %s: %s. If the port is taken, choose another with --listen", listen, *fatal)
