@@ -1,0 +1,97 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+)
+
+// lab runs experiments as a user would: through the programs, with a folder for each.
+type lab struct {
+	bin, work string
+	reuse     bool
+}
+
+// The files of a run, beside the example's own. The time comes last, and marks the run as finished.
+const (
+	storeFile   = "posterior.db"
+	summaryFile = "summary.json"
+	listFile    = "list.json"
+	hiddenFile  = "hidden.csv" // the posterior of κ, or of the initial state
+	stateFile   = "u.csv"
+	drawsFile   = "draws.csv"
+	secondsFile = "seconds.json"
+)
+
+const notConverged = 3 // an exit status
+
+func (l lab) run(ctx context.Context, e experiment) (*result, error) {
+	folder := filepath.Join(l.work, e.id())
+	if _, err := os.Stat(filepath.Join(folder, secondsFile)); err != nil || !l.reuse {
+		if err := l.sample(ctx, e, folder); err != nil {
+			return nil, err
+		}
+	}
+	return readResult(ctx, e, folder)
+}
+
+func (l lab) sample(ctx context.Context, e experiment, folder string) error {
+	if err := os.RemoveAll(folder); err != nil {
+		return err
+	}
+	in := func(name string) string { return filepath.Join(folder, name) }
+	if _, _, err := l.call(ctx, "coordinator", "example", e.example.Name, folder, "--paper="+strconv.FormatBool(e.paper)); err != nil {
+		return err
+	}
+	if err := e.apply(in("problem.toml")); err != nil {
+		return err
+	}
+	_, seconds, err := l.call(ctx, "coordinator", "start", in("problem.toml"), "--store", in(storeFile))
+	if err != nil {
+		return err
+	}
+
+	for file, command := range map[string]string{summaryFile: "summary", listFile: "list"} {
+		out, _, err := l.call(ctx, "diagnostics", command, in(storeFile), "--json")
+		if err != nil {
+			return err
+		}
+		if err := os.WriteFile(in(file), out, 0o666); err != nil {
+			return err
+		}
+	}
+	for _, args := range [][]string{
+		{"field", "--of", e.hidden(), "--out", in(hiddenFile)},
+		{"field", "--of", "u", "--out", in(stateFile)},
+		{"export", "--format", "csv", "--out", in(drawsFile)},
+	} {
+		if _, _, err := l.call(ctx, "diagnostics", append(args, in(storeFile))...); err != nil {
+			return err
+		}
+	}
+	out, _ := json.Marshal(seconds) // a finite number
+	return os.WriteFile(in(secondsFile), out, 0o666)
+}
+
+// call runs a program, and returns its output and its processor time. The summary tells whether a run converged,
+// so that exit status is no error here.
+func (l lab) call(ctx context.Context, program string, args ...string) (out []byte, seconds float64, err error) {
+	path, err := filepath.Abs(filepath.Join(l.bin, program))
+	if err != nil {
+		return nil, 0, err
+	}
+	var messages bytes.Buffer
+	cmd := exec.CommandContext(ctx, path, args...)
+	cmd.Stderr = &messages
+	out, err = cmd.Output()
+	if exit, ok := errors.AsType[*exec.ExitError](err); err != nil && (!ok || exit.ExitCode() != notConverged) {
+		return nil, 0, fmt.Errorf("%s: %w\n%s", cmd, err, &messages)
+	}
+	return out, (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds(), nil
+}

@@ -1,0 +1,125 @@
+package main
+
+import (
+	"image"
+	"image/color"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/graphpcn/graphpcn/internal/examples"
+	"github.com/graphpcn/graphpcn/internal/problem"
+	"github.com/graphpcn/graphpcn/internal/testbin"
+)
+
+func TestMain(m *testing.M) { testbin.Main(m) }
+
+func TestScores(t *testing.T) {
+	e := estimate{
+		truth: []float64{1, 2, 2, 4}, mean: []float64{1, 2, 2.6, 3.2},
+		lower: []float64{1, 1, 2.1, 3}, upper: []float64{1, 3, 3, 3.9},
+	}
+	if got := e.relativeError(); math.Abs(got-0.2) > 1e-12 {
+		t.Errorf("the relative error is %v, want 1/5", got)
+	}
+	if got := e.cover(); got != 0.5 {
+		t.Errorf("the cover is %v, want 2/4", got)
+	}
+
+	e = estimate{}
+	for i := range 40 { // two points at each end count
+		e.truth, e.mean = append(e.truth, 3), append(e.mean, 3*math.Exp(map[int]float64{1: 3, 2: 9, 37: 9, 38: -4}[i]))
+	}
+	if got := e.endError(); math.Abs(got-2.5) > 1e-12 {
+		t.Errorf("the error at the ends is %v, want 5/2", got)
+	}
+}
+
+func TestOnlyThePapersSettingsMayFailToConverge(t *testing.T) {
+	example, err := examples.Find("heat-ellipse-3")
+	if err != nil {
+		t.Fatal(err)
+	}
+	l := lab{bin: testbin.Dir(t), work: t.TempDir()}
+	var all results
+	for _, e := range []experiment{
+		{example: example},
+		{example: example, paper: true, variation: variation{keys: keys{"sampler.draws": 100}}},
+		{example: example, variation: variation{name: "short", keys: keys{"sampler.draws": 20}}},
+	} {
+		r, err := l.run(t.Context(), e)
+		if err != nil {
+			t.Fatal(err)
+		}
+		all = append(all, r)
+	}
+	if r := all[0]; r.field.relativeError() > 0.01 || r.field.cover() < 0.8 || r.method != "laplace-pcn" || r.seconds <= 0 {
+		t.Errorf("the default run gave %s", r.row())
+	}
+	if err := all[:2].unconverged(); err != nil || all[1].summary.Converged {
+		t.Errorf("the paper's settings gave %s and the error %v", all[1].row(), err)
+	}
+	if err := all.unconverged(); err == nil || !strings.Contains(err.Error(), "heat-ellipse-3.short") {
+		t.Errorf("a short run gave the error %v", err)
+	}
+}
+
+func TestVariationsAreValidProblems(t *testing.T) {
+	for name, list := range variations {
+		example, err := examples.Find(name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, v := range list {
+			paths, err := example.Write(t.Context(), t.TempDir(), false)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if err := v.apply(paths[0]); err != nil {
+				t.Fatal(err)
+			}
+			if file, err := problem.Load(paths[0]); err != nil {
+				t.Error(err)
+			} else if len(file.Warnings) > 0 {
+				t.Errorf("%s, %s: %q", name, v.name, file.Warnings)
+			}
+		}
+	}
+}
+
+func TestTableLeavesTheRestOfThePage(t *testing.T) {
+	page, r := filepath.Join(t.TempDir(), "paper.md"), &result{}
+	for text, want := range map[string]string{
+		"above\n" + tableStart + "old\n" + tableEnd + "below\n": "above\n" + tableStart + "\n" + tableHead + r.row() + "\n\n" + tableEnd + "below\n",
+		"above\n" + tableStart + "below\n":                      "",
+	} {
+		if err := os.WriteFile(page, []byte(text), 0o666); err != nil {
+			t.Fatal(err)
+		}
+		err := writeTable(page, results{r})
+		got, _ := os.ReadFile(page)
+		if refused := want == ""; refused != (err != nil) || refused && string(got) != text || !refused && string(got) != want {
+			t.Errorf("%q became %q, with the error %v", text, got, err)
+		}
+	}
+}
+
+func TestReduceKeepsColoursClose(t *testing.T) {
+	picture := image.NewRGBA(image.Rect(0, 0, 256, 8))
+	for x := range 256 {
+		for y := range 8 {
+			picture.SetRGBA(x, y, color.RGBA{uint8(x), uint8(255 - y*30), uint8(x), 255})
+		}
+	}
+	reduced := reduce(picture)
+	for x := range 256 {
+		for y := range 8 {
+			got, want := color.RGBAModel.Convert(reduced.At(x, y)).(color.RGBA), picture.RGBAAt(x, y)
+			if math.Hypot(float64(got.R)-float64(want.R), float64(got.G)-float64(want.G)) > 8 || want.R == 255 && y == 0 && got != want {
+				t.Fatalf("%v became %v", want, got)
+			}
+		}
+	}
+}

@@ -1,0 +1,154 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/graphpcn/graphpcn/internal/examples"
+	"github.com/graphpcn/graphpcn/internal/table"
+)
+
+// result is what an experiment gave, beside its truth.
+type result struct {
+	experiment
+	folder       string
+	data         *examples.Data
+	field, state estimate // κ or the initial state, and u
+	summary      summary
+	method       string
+	seconds      float64
+}
+
+// summary is part of what `diagnostics summary --json` writes.
+type summary struct {
+	Converged bool
+	Reason    string
+	Chains    int
+	Rhat      float64 `json:"max_rhat"`
+	ESSBulk   float64 `json:"min_ess_bulk"`
+	ESSTail   float64 `json:"min_ess_tail"`
+	Misfit    float64 `json:"misfit_per_datum"`
+}
+
+// estimate is a field's posterior and its truth at each point.
+type estimate struct{ truth, mean, sd, lower, upper []float64 }
+
+// hidden names the field that is scored and drawn, which is the one that the paper shows.
+func (e experiment) hidden() string {
+	if e.example.Kind == "heat" {
+		return "theta"
+	}
+	return "kappa"
+}
+
+func readResult(ctx context.Context, e experiment, folder string) (*result, error) {
+	data, err := e.example.Data(ctx)
+	if err != nil {
+		return nil, err
+	}
+	r := &result{experiment: e, folder: folder, data: data}
+	r.field.truth, r.state.truth = slices.Clone(data.Theta), data.U
+	if e.hidden() == "kappa" {
+		for i, theta := range data.Theta {
+			r.field.truth[i] = math.Exp(theta)
+		}
+	}
+	var stores [1]struct{ Method string }
+	err = errors.Join(r.readJSON(summaryFile, &r.summary), r.readJSON(listFile, &stores), r.readJSON(secondsFile, &r.seconds),
+		r.readEstimate(hiddenFile, &r.field), r.readEstimate(stateFile, &r.state))
+	r.method = stores[0].Method
+	return r, err
+}
+
+func (r *result) readJSON(file string, v any) error {
+	content, err := os.ReadFile(filepath.Join(r.folder, file))
+	if err == nil {
+		err = json.Unmarshal(content, v)
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", file, err)
+	}
+	return nil
+}
+
+func (r *result) readEstimate(file string, e *estimate) error {
+	return r.readColumns(file, map[string]*[]float64{"mean": &e.mean, "sd": &e.sd, "q2.5": &e.lower, "q97.5": &e.upper})
+}
+
+func (r *result) readColumns(file string, columns map[string]*[]float64) error {
+	path := filepath.Join(r.folder, file)
+	content, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	t, err := table.Parse(path, string(content))
+	if err != nil {
+		return err
+	}
+	for name, values := range columns {
+		column, err := t.Find(name)
+		if err != nil || column == nil {
+			return errors.Join(fmt.Errorf("%s has no one column %s", path, name), err)
+		}
+		if *values, err = t.Values(column); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// errors returns the posterior mean less the truth.
+func (e estimate) errors() []float64 {
+	return floats.SubTo(make([]float64, len(e.truth)), e.mean, e.truth)
+}
+
+// relativeError is the root mean square of the errors over that of the truth.
+func (e estimate) relativeError() float64 {
+	return floats.Norm(e.errors(), 2) / floats.Norm(e.truth, 2)
+}
+
+// endError is the root mean square of log(mean/truth) over the 5% of a curve's points at each end.
+func (e estimate) endError() float64 {
+	n, squares := len(e.truth), 0.0
+	for i := range n / 20 {
+		for _, j := range []int{i, n - 1 - i} {
+			squares += math.Pow(math.Log(e.mean[j]/e.truth[j]), 2)
+		}
+	}
+	return math.Sqrt(squares / float64(n/20*2))
+}
+
+// cover is the share of points whose truth lies in the 95% band.
+func (e estimate) cover() float64 {
+	inside := 0
+	for i, x := range e.truth {
+		if e.lower[i] <= x && x <= e.upper[i] {
+			inside++
+		}
+	}
+	return float64(inside) / float64(len(e.truth))
+}
+
+type results []*result
+
+func (all results) find(id string) *result {
+	return all[slices.IndexFunc(all, func(r *result) bool { return r.id() == id })]
+}
+
+// unconverged names the runs with the default sampler that did not converge.
+func (all results) unconverged() (err error) {
+	for _, r := range all {
+		if !r.paper && !r.summary.Converged {
+			err = errors.Join(err, fmt.Errorf("%s did not converge: %s", r.folder, r.summary.Reason))
+		}
+	}
+	return err
+}
