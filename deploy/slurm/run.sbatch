@@ -1,0 +1,45 @@
+#!/usr/bin/env bash
+# A whole run in one job: the coordinator on the first node, and one worker for each task.
+#
+#   sbatch --nodes 4 --ntasks-per-node 1 --cpus-per-task 16 run.sbatch problem.toml [STORE]
+#
+# The programs must be on PATH, and the store's folder shared by all nodes. Set sampler.chains to tasks times
+# cpus-per-task. A job that is requeued, or submitted again, resumes. It exits as the coordinator does.
+#
+#SBATCH --job-name=graphpcn
+#SBATCH --requeue
+#SBATCH --open-mode=append
+#SBATCH --signal=B:TERM@60
+set -euo pipefail
+
+problem=${1:?usage: sbatch run.sbatch PROBLEM [STORE]}
+store=${2:-posterior.db}
+port=${GRAPHPCN_PORT:-$((20000 + SLURM_JOB_ID % 10000))} # jobs may share a node
+head=${GRAPHPCN_HOST:-$(hostname)}
+threads=${SLURM_CPUS_PER_TASK:-1}
+
+# Workers read the token as they start, which may be before the coordinator would have made it.
+if [[ ! -s $store.token ]]; then
+	(umask 077 && od -An -N16 -tx1 /dev/urandom | tr -d ' ' >"$store.token")
+fi
+
+coordinator start "$problem" --store "$store" --workers 0 --listen "${GRAPHPCN_HOST:-0.0.0.0}:$port" &
+coordinator=$!
+# The run outlives any worker, and so must the step. --wait=0 overrides a site's limit on tasks that outlast others.
+srun --cpus-per-task="$threads" --kill-on-bad-exit=0 --no-kill --wait=0 \
+	worker join "nats://$head:$port" --token-file "$store.token" --threads "$threads" --max-idle 10m &
+workers=$!
+
+# A minute before the time limit the coordinator is told to commit and stop. The trap cuts `wait` short.
+trap 'kill -TERM "$coordinator" 2>/dev/null || true' TERM
+while kill -0 "$coordinator" 2>/dev/null; do
+	wait "$coordinator" || true
+done
+status=0
+wait "$coordinator" || status=$?
+
+# Workers leave by themselves when a run ends, but would wait for one that was stopped or refused.
+if ((status == 0 || status == 3)); then sleep 2; fi
+kill -TERM "$workers" 2>/dev/null || true
+wait "$workers" || true
+exit "$status"
