@@ -10,7 +10,6 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/graphpcn/graphpcn/internal/bus"
-	"github.com/graphpcn/graphpcn/internal/cli"
 	"github.com/graphpcn/graphpcn/internal/wire"
 )
 
@@ -87,7 +86,7 @@ func (w *worker) follow(ctx context.Context) error {
 
 // hello may be lost, like its answers: another follows.
 func (f *follower) hello(leaving bool) {
-	hello := wire.Hello{Worker: f.name, Version: cli.Version(), Threads: f.Threads, Run: f.serving.Run, Leaving: leaving}
+	hello := wire.Hello{Worker: f.name, Version: f.version, Threads: f.Threads, Run: f.serving.Run, Leaving: leaving}
 	_ = f.Conn.PublishRequest(wire.HelloSubject, f.inbox, wire.Encode(&hello))
 }
 

@@ -17,6 +17,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/graphpcn/graphpcn/internal/bus"
+	"github.com/graphpcn/graphpcn/internal/cli"
 	"github.com/graphpcn/graphpcn/internal/fault"
 	"github.com/graphpcn/graphpcn/internal/wire"
 )
@@ -66,7 +67,8 @@ func Join(ctx context.Context, o Options) error {
 	}
 	o.Threads = cmp.Or(o.Threads, runtime.GOMAXPROCS(0))
 	host, _ := os.Hostname()
-	w := &worker{Options: o, name: fmt.Sprintf("%.60s-%d-%.3s", host, os.Getpid(), wire.NewName()), reconnected: make(chan struct{}, 1)}
+	w := &worker{Options: o, version: cli.Version(), reconnected: make(chan struct{}, 1)}
+	w.name = fmt.Sprintf("%.60s-%d-%.3s", host, os.Getpid(), wire.NewName())
 
 	if w.Conn == nil {
 		conn, err := w.dial(ctx)
@@ -89,10 +91,10 @@ func Join(ctx context.Context, o Options) error {
 // worker is one call of Join.
 type worker struct {
 	Options
-	name        string
-	js          jetstream.JetStream
-	reconnected chan struct{}
-	loaded      *loaded // the last model; it belongs to the running shift
+	name, version string
+	js            jetstream.JetStream
+	reconnected   chan struct{}
+	loaded        *loaded // the last model; it belongs to the running shift
 }
 
 func (w *worker) dial(ctx context.Context) (*nats.Conn, error) {
