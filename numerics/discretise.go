@@ -171,6 +171,10 @@ func Solve(ctx context.Context, p Problem, theta []float64) (u []float64, warnin
 		if err != nil {
 			return nil, nil, err
 		}
+		if p.Prior.kind() == prior.SelfTuned && len(d.Manifold.Loops) > 0 && p.Equation.Time > 0 {
+			d.warn("self-tuned modes are not zero on the boundary, so near it this solution differs from the one that " +
+				`an inversion assumes: under laplacian = "beltrami" they agree`)
+		}
 		if err := l.Evolve(ctx, field, p.Equation.heatTime(), p.Prior.level()); err != nil {
 			return nil, nil, err
 		}

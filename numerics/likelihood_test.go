@@ -195,6 +195,7 @@ func TestSolvesDoNotAllocate(t *testing.T) {
 			if batcher, ok := tuned.(mcmc.Batcher); ok {
 				batcher.Misfits(points, phi)
 			}
+			tuned.Misfit(points[0])
 			tuned.Gradient(points[1], grad)
 		}); n > 0 {
 			t.Errorf("%s: %v allocations", name, n)

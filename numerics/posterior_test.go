@@ -165,6 +165,26 @@ func TestEllipticPosteriorMatchesImportanceSampling(t *testing.T) {
 	}
 }
 
+// One reading far below what the prior expects can be met by a high κ at either end, and the problem is symmetric.
+func TestMirrorModesAreBothSampled(t *testing.T) {
+	var line shapes.Shape
+	for i := range 21 {
+		line.Add(0, 0, float64(i)/20, 0)
+	}
+	p := Problem{
+		Geometry: Geometry{Cloud: Cloud{Dim: 2, Coords: line.Coords}}, Equation: Equation{Kind: kindElliptic, Source: constant(line, 1)},
+		Prior: Prior{Modes: 4}, Observations: Observations{Index: []int{10}, Values: []float64{1e-4}, SD: []float64{1e-5}},
+	}
+	for seed := range uint64(6) {
+		m := build(t, p, mcmc.Settings{Seed: seed})
+		theta := fields(t, m, Theta, drawAll(t, m, 400))
+		left := floats.Count(func(gap float64) bool { return gap > 0 }, floats.SubTo(theta[0], theta[5], theta[15]))
+		if share := float64(left) / 1600; math.Abs(share-0.5) > 0.1 {
+			t.Errorf("seed %d: %.2f of the draws are in the left mode: %s", seed, share, m.Plan().Reason())
+		}
+	}
+}
+
 // The paper's main claim, on its quarter ellipse with κ = 2 + cos 3α.
 func TestBoundaryAwarePriorIsBetterAtTheEnds(t *testing.T) {
 	s := shapes.SemiEllipse(630)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"reflect"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
@@ -25,9 +26,9 @@ func (b batched) Misfits(z [][]float64, phi []float64) {
 	}
 }
 
-func batchedFactory(batches *int) Factory {
+func batchedFactory(model Forward, batches *int) Factory {
 	return func([]float64) (Target, error) {
-		target, err := bent.Target(nil)
+		target, err := model.Target(nil)
 		return batched{target, batches}, err
 	}
 }
@@ -58,10 +59,13 @@ var variations = []Settings{
 func TestDrawsDependOnThePlanAlone(t *testing.T) {
 	const draws = 60
 	rng := rand.New(rand.NewPCG(1, 2))
-	for _, s := range variations {
-		plain, batches := Factory(bent.Target), 0
-		fast := batchedFactory(&batches)
-		if s.Method == methodHMC {
+	for i, s := range slices.Concat(variations, variations[2:5]) {
+		model, batches := bent, 0
+		if i >= len(variations) {
+			model = twin
+		}
+		plain, fast := Factory(model.Target), batchedFactory(model, &batches)
+		if s.Method == methodHMC && i < len(variations) {
 			plain = steeredBy(curved(0.25))
 			fast = plain
 		}
@@ -128,7 +132,7 @@ func TestChainsAndSeedsShareNoRandomNumbers(t *testing.T) {
 func TestStepsDoNotAllocate(t *testing.T) {
 	for _, method := range []string{methodPCN, methodLaplace, methodHMC} {
 		plan := prepare(t, bent.Target, Settings{Method: method, Warmup: new(1 << 30)})
-		sampler, _ := plan.NewSampler(batchedFactory(new(int)))
+		sampler, _ := plan.NewSampler(batchedFactory(bent, new(int)))
 		st := plan.p.start(0, 1)
 		if err := sampler.begin(st); err != nil {
 			t.Fatal(err)

@@ -5,10 +5,15 @@ import (
 	"math"
 	"slices"
 
+	"github.com/graphpcn/graphpcn/internal/fault"
 	"github.com/graphpcn/graphpcn/internal/pack"
 	"github.com/graphpcn/graphpcn/numerics/internal/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/eigen"
 )
+
+// maxCondition bounds the ratio of the posterior's greatest and least precision. At the bound, rounding in JᵀJ
+// changes the least by about a thousandth.
+const maxCondition = 1e13
 
 // gaussian is the reference measure that proposals preserve: z = Mean + Σ x_k Scale_k Axes_k with x standard
 // normal. Its zero value is the prior, z = x. Chains move in x, and accept by the remainder
@@ -24,6 +29,10 @@ func laplace(ctx context.Context, mean, precision []float64) (gaussian, error) {
 	values, vectors, err := eigen.Symmetric(ctx, square(d, slices.Clone(precision)))
 	if err != nil {
 		return gaussian{}, err
+	}
+	if excess := values[d-1] / max(values[0], 1) / maxCondition; excess > 1 {
+		return gaussian{}, fault.Keyf("observations", "the noise is so small beside the prior's spread that rounding would "+
+			"distort the posterior: make its sd at least %.0e times as large", 2*math.Sqrt(excess))
 	}
 	g := gaussian{Mean: mean, Scale: values, Axes: make(pack.Floats, d*d)}
 	for k, value := range values {
@@ -59,18 +68,18 @@ func (g *gaussian) coefficients(z, x, work []float64) {
 	dense.Axpy(1, g.Mean, z)
 }
 
-// whiten returns the x of z.
-func (g *gaussian) whiten(z []float64) []float64 {
-	x, offset := make([]float64, len(z)), slices.Clone(z)
+// whiten sets x from z.
+func (g *gaussian) whiten(x, z, work []float64) {
 	if g.isPrior() {
-		return offset
+		copy(x, z)
+		return
 	}
-	dense.Axpy(-1, g.Mean, offset)
-	dense.MulVec(x, square(len(z), g.Axes), offset)
+	copy(work, z)
+	dense.Axpy(-1, g.Mean, work)
+	dense.MulVec(x, square(len(z), g.Axes), work)
 	for k, s := range g.Scale {
 		x[k] /= s
 	}
-	return x
 }
 
 // evaluate sets z from x, and force to the gradient in x of -log π. It returns Φ, or NaN if either is not finite.

@@ -25,7 +25,7 @@ const (
 
 // tryGuide follows a short chain on the approximation alone, and plans to use it if the gap varies little along it.
 func (p *plan) tryGuide(ctx context.Context, factory Factory) error {
-	if p.Warmup < guideWarmup+guideLanding {
+	if p.Warmup < guideWarmup+guideLanding || len(p.Others) > 0 { // the approximation is fitted at one mode
 		return nil
 	}
 	trial := &Plan{*p}

@@ -19,7 +19,11 @@ import (
 )
 
 const (
-	modeStarts     = 4    // the prior mean, then prior draws
+	// The first search starts near the prior mean, and the others at prior draws z and -z. If the first few do not
+	// all end at one mode, more follow.
+	fewStarts, manyStarts = 5, 25
+	maxModes              = 8
+
 	modeIterations = 200  // Gauss-Newton steps from one start
 	modeTolerance  = 1e-3 // squared length of the last step, in posterior standard deviations
 	sameMode       = 1.0  // squared distance, in the same units, within which two searches agree
@@ -36,7 +40,7 @@ type mode struct {
 
 // findModes searches from several starts and returns the distinct modes, heaviest first.
 func findModes(ctx context.Context, factory Factory, seed uint64) ([]*mode, error) {
-	found := make([]*mode, modeStarts)
+	found := make([]*mode, manyStarts)
 	search := func(start int) error {
 		target, err := factory(nil)
 		if err != nil {
@@ -45,32 +49,35 @@ func findModes(ctx context.Context, factory Factory, seed uint64) ([]*mode, erro
 		if d := target.Dim(); d < 1 || d > maxDim {
 			return fmt.Errorf("mcmc: the target has %d coefficients: it needs 1 to %d", d, maxDim)
 		}
-		z := make([]float64, target.Dim())
-		var known *mode
-		if start > 0 {
-			rng := newRandom(seed)
-			rng.seek(streamModeSearch, int64(start), 0)
-			rng.normals(z)
-			known = found[0]
+		z, rng := make([]float64, target.Dim()), newRandom(seed)
+		rng.seek(streamModeSearch, int64((start+1)/2), 0)
+		rng.normals(z)
+		if start == 0 {
+			dense.Scale(0.1, z) // from the mean itself, a symmetric problem would end on a saddle
+			found[0] = descend(ctx, target, z, nil)
+		} else {
+			dense.Scale(float64(start%2*2-1), z)
+			found[start] = descend(ctx, target, z, found[0])
 		}
-		found[start] = descend(ctx, target, z, known)
 		return ctx.Err()
 	}
-	if err := search(0); err != nil {
-		return nil, err
-	}
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for start := 1; start < modeStarts; start++ {
-		group.Go(func() error { return search(start) })
-	}
-	if err := group.Wait(); err != nil {
-		return nil, err
-	}
 	var modes []*mode
-	for _, m := range found {
-		if m != nil && !slices.ContainsFunc(modes, func(o *mode) bool { return o.contains(m.z) }) {
-			modes = append(modes, m)
+	for _, starts := range [][2]int{{0, 1}, {1, fewStarts}, {fewStarts, manyStarts}} {
+		if starts[0] == fewStarts && len(modes) == 1 {
+			break
+		}
+		var group errgroup.Group
+		group.SetLimit(runtime.GOMAXPROCS(0))
+		for start := starts[0]; start < starts[1]; start++ {
+			group.Go(func() error { return search(start) })
+		}
+		if err := group.Wait(); err != nil {
+			return nil, err
+		}
+		for _, m := range found[starts[0]:starts[1]] {
+			if m != nil && !slices.ContainsFunc(modes, func(o *mode) bool { return o.contains(m.z) }) {
+				modes = append(modes, m)
+			}
 		}
 	}
 	if len(modes) == 0 {
@@ -168,27 +175,24 @@ func lineSearch(target Target, from *mode, step []float64, slope float64) []floa
 	return nil
 }
 
-// describeModes returns where chains should start, and warnings. Every mode of some weight gets a chain, so that
-// R-hat shows whether chains pass between them.
-func describeModes(modes []*mode) (starts []pack.Floats, warnings []string) {
-	best, lesser := modes[0], 0
+// weighModes returns the modes that chains must reach, and warnings.
+func weighModes(modes []*mode) (heavy []*mode, warnings []string) {
+	best := modes[0]
 	for _, m := range modes {
 		if best.logMass-m.logMass < negligibleMass {
-			starts = append(starts, m.z)
-		} else if m.settled {
-			lesser++
+			heavy = append(heavy, m)
 		}
 	}
 	if !best.settled {
 		warnings = append(warnings, "the search for the posterior mode did not settle, so sampling may be slow: "+
 			"check that the prior's mean and sd, and the noise level, suit the data")
 	}
-	if len(starts) > 1 {
-		warnings = append(warnings, fmt.Sprintf("searches from %d starts ended at %d distinct modes of similar weight: "+
-			"chains start at each in turn, and the posterior is right only if they converge", modeStarts, len(starts)))
-	} else if lesser > 0 {
-		warnings = append(warnings, fmt.Sprintf("searches from %d starts disagree: %d ended at other modes, each with under "+
-			"0.1%% of the main one's weight, so all chains start at the main one", modeStarts, lesser))
+	if len(heavy) > 1 {
+		warnings = append(warnings, fmt.Sprintf("searches from %d starts ended at %d distinct modes of some weight, and "+
+			"there may be more that no chain reaches: check the prior's mean and sd, and compare runs with other seeds", manyStarts, len(heavy)))
+	} else if len(modes) > 1 {
+		warnings = append(warnings, fmt.Sprintf("searches from %d starts disagree, but the %d other places where they ended "+
+			"each have under 0.1%% of the main mode's weight, and are left out", manyStarts, len(modes)-1))
 	}
-	return starts, warnings
+	return heavy[:min(len(heavy), maxModes)], warnings
 }

@@ -35,6 +35,8 @@ func (p *plan) choose(ctx context.Context, factory Factory, s Settings) error {
 		if s.Step == 1 {
 			p.Accept = closeFit
 		}
+	case len(p.Others) > 0 && s.Method != methodLaplace:
+		p.Method, p.Reason = methodHMC, "the posterior has several modes"
 	default:
 		if err := p.pilot(ctx, factory, s.Method != methodLaplace); err != nil {
 			return err
@@ -76,7 +78,7 @@ func (p *plan) pilot(ctx context.Context, factory Factory, free bool) error {
 	accept := acceptance(psi)
 	reason := fmt.Sprintf("%.0f%% of draws from the Gaussian at the mode are accepted", 100*accept)
 	switch {
-	case accept >= closeFit && sampler.tailDrop(ctx) >= lightTail:
+	case len(p.Others) == 0 && accept >= closeFit && sampler.tailDrop(ctx) >= lightTail:
 		p.Step, p.Adapt, p.Accept, p.Warmup = 1, false, accept, fittedWarmup
 		if accept < exactFit {
 			p.ShortEvery = batchSize

@@ -28,10 +28,11 @@ type plan struct {
 	ShortEvery int64   // pCN takes a shorter step once in so many; 0 for never
 	Guided     bool    // whether hmc follows the target's cheap approximation
 	Warmup     int64
-	Thin       int           // 0 chooses it in warm-up
-	Accept     float64       // the acceptance rate expected, where warm-up has not measured one
-	Modes      []pack.Floats // the heaviest first
+	Thin       int         // 0 chooses it in warm-up
+	Accept     float64     // the acceptance rate expected, where warm-up has not measured one
+	Mode       pack.Floats // the heaviest
 	Reference  gaussian
+	Others     []gaussian // at the other modes of some weight
 	Reason     string
 	Warnings   []string
 }
@@ -49,11 +50,15 @@ func Prepare(ctx context.Context, factory Factory, s Settings) (*Plan, error) {
 	if p.Chains == 0 {
 		p.Chains = defaultChains
 	}
-	p.Modes, p.Warnings = describeModes(modes)
-	if s.Method != methodPCN {
-		if p.Reference, err = laplace(ctx, modes[0].z, modes[0].precision); err != nil {
+	modes, p.Warnings = weighModes(modes)
+	gaussians := make([]gaussian, len(modes))
+	for k, m := range modes {
+		if gaussians[k], err = laplace(ctx, m.z, m.precision); err != nil {
 			return nil, err
 		}
+	}
+	if p.Mode = modes[0].z; s.Method != methodPCN {
+		p.Reference, p.Others = gaussians[0], gaussians[1:]
 	}
 	if err := p.choose(ctx, factory, s); err != nil {
 		return nil, err
@@ -61,7 +66,7 @@ func Prepare(ctx context.Context, factory Factory, s Settings) (*Plan, error) {
 	return &Plan{p}, nil
 }
 
-func (p *plan) dim() int { return len(p.Modes[0]) }
+func (p *plan) dim() int { return len(p.Mode) }
 
 // Settings returns the settings with the method, chains and warm-up resolved. Step and Thin stay zero where each
 // chain chooses its own.
@@ -80,7 +85,7 @@ func (p *Plan) Reason() string { return p.p.Reason }
 func (p *Plan) Warnings() []string { return slices.Clone(p.p.Warnings) }
 
 // Mode returns the coefficients at the posterior mode.
-func (p *Plan) Mode() []float64 { return slices.Clone(p.p.Modes[0]) }
+func (p *Plan) Mode() []float64 { return slices.Clone(p.p.Mode) }
 
 // Start returns the first checkpoint of a chain, numbered from 0.
 func (p *Plan) Start(chain int) []byte { return p.p.start(chain, overdispersion).encode() }
@@ -91,9 +96,10 @@ func (p *plan) start(chain int, spread float64) *state {
 	rng.seek(chain, stepStart, 0)
 	rng.normals(st.X)
 	if !p.Reference.isPrior() {
-		noise := st.X
-		st.X = p.home(chain)
-		dense.Axpy(spread, noise, st.X)
+		work := make([]float64, p.dim())
+		dense.Scale(spread, st.X)
+		p.gaussian(max(chain, 0)%(1+len(p.Others))).coefficients(st.Z, st.X, work)
+		p.Reference.whiten(st.X, st.Z, work)
 	}
 	if p.Method == methodHMC {
 		st.HMC = newHamiltonian(p.dim(), p.Step)
@@ -101,9 +107,12 @@ func (p *plan) start(chain int, spread float64) *state {
 	return st
 }
 
-// home returns the x of the mode at which a chain starts.
-func (p *plan) home(chain int) []float64 {
-	return p.Reference.whiten(p.Modes[max(chain, 0)%len(p.Modes)])
+// gaussian returns that of mode k, counting from the heaviest.
+func (p *plan) gaussian(k int) *gaussian {
+	if k == 0 {
+		return &p.Reference
+	}
+	return &p.Others[k-1]
 }
 
 // Progress returns how far the chain at a checkpoint has come, or an error if the checkpoint does not fit the plan.
@@ -156,11 +165,11 @@ func (p *Plan) UnmarshalBinary(b []byte) error {
 }
 
 func (p *plan) valid() bool {
-	if len(p.Modes) == 0 || p.dim() == 0 || p.dim() > maxDim {
+	if p.dim() == 0 || p.dim() > maxDim || !pack.Finite(p.Mode) {
 		return false
 	}
-	for _, z := range p.Modes {
-		if len(z) != p.dim() || !pack.Finite(z) {
+	for _, g := range p.Others {
+		if g.isPrior() || !g.valid(p.dim()) {
 			return false
 		}
 	}

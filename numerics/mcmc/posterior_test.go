@@ -89,7 +89,7 @@ func expectQuadrature(t *testing.T, model Forward, check func(method string, cha
 	for _, method := range methods {
 		s := Settings{Method: method, Seed: 1}
 		if method == methodLaplace {
-			s.Thin = 16 // it is slow to cross a tail that its Gaussian lacks
+			s.Thin = 48 // it is slow to cross a tail that its Gaussian lacks
 		}
 		chains := run(t, model.Target, s, 6000)
 		for k, f := range testFunctions {
@@ -215,15 +215,30 @@ func TestAnApproximationSteersButDoesNotBias(t *testing.T) {
 	}
 }
 
-func TestChainsStartInEveryMode(t *testing.T) {
-	twin := Forward{Dim: 1, Data: []float64{1}, NoiseSD: 0.02, Predict: func(z, out []float64) { out[0] = (z[0] - 0.05) * (z[0] - 0.05) }}
-	plan := prepare(t, twin.Target, Settings{Seed: 1})
-	if warnings := plan.Warnings(); len(warnings) != 1 || !strings.Contains(warnings[0], "2 distinct modes") {
-		t.Fatalf("warnings: %q", warnings)
+// twin has two narrow modes, of unequal weight and shape, with nothing between them.
+var twin = Forward{Dim: 2, Data: []float64{1, 0}, NoiseSD: 0.08, Predict: func(z, out []float64) {
+	a := z[0] - 0.3
+	out[0], out[1] = a*a, 0.3*(z[1]-0.5*math.Copysign(1, a))*(1+0.5*math.Tanh(a))
+}}
+
+func TestSeparateModesGetTheirTrueWeights(t *testing.T) {
+	right := func(z []float64) float64 { return math.Copysign(0.5, z[0]-0.3) + 0.5 }
+	want := quadrature(twin, right)
+	for seed := range uint64(3) {
+		for _, method := range methods[1:] {
+			s := Settings{Method: method, Seed: seed, Chains: 1 + int(seed)}
+			if warnings := prepare(t, twin.Target, s).Warnings(); len(warnings) != 1 || !strings.Contains(warnings[0], "2 distinct modes") {
+				t.Fatalf("warnings: %q", warnings)
+			}
+			expect(t, method, run(t, twin.Target, s, 4000), right, want)
+		}
 	}
-	chains, err := plan.Sample(t.Context(), twin.Target, 10)
-	if err != nil || chains[0].At(9)[0]*chains[1].At(9)[0] > 0 {
-		t.Errorf("the first two chains are on one side, which R-hat could not see: %v", err)
+}
+
+func TestNoiseBelowRoundingIsRefused(t *testing.T) {
+	exact := Forward{Dim: 2, Data: []float64{1}, NoiseSD: 1e-8, Predict: func(z, out []float64) { out[0] = z[0] + 0.3*z[1] }}
+	if _, err := Prepare(t.Context(), exact.Target, Settings{}); err == nil || !strings.Contains(err.Error(), "times as large") {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -12,6 +12,7 @@ type Sampler struct {
 	plan   *plan
 	target Target
 	kernel kernel
+	jumper *jumper
 	rng    *random
 	work   []float64
 
@@ -43,6 +44,7 @@ func (p *Plan) NewSampler(factory Factory) (*Sampler, error) {
 		return nil, fmt.Errorf("mcmc: the target has %d coefficients, but the plan %d", target.Dim(), d)
 	}
 	s := &Sampler{plan: &p.p, target: target, rng: newRandom(p.p.Seed), work: make([]float64, d)}
+	s.jumper = newJumper(s)
 	if p.p.Method != methodHMC {
 		s.kernel = newPCN(s)
 	} else if s.kernel, err = newHMC(s); err != nil {
@@ -83,7 +85,8 @@ func (s *Sampler) advance(st *state, until int, stop func() bool) (Draws, error)
 
 // begin evaluates a chain's first point, drawing it towards the mode for as long as the model fails there.
 func (s *Sampler) begin(st *state) error {
-	home := s.plan.home(st.Chain)
+	home := make([]float64, len(st.X))
+	s.plan.Reference.whiten(home, s.plan.Mode, s.work)
 	for range 40 {
 		if st.Evaluations++; s.kernel.evaluate(st) {
 			return nil
@@ -95,8 +98,9 @@ func (s *Sampler) begin(st *state) error {
 	return fmt.Errorf("mcmc: chain %d cannot start: the model fails even at the posterior mode", st.Chain+1)
 }
 
-// finish accounts for a step that has left its result in st, and reports whether the segment wants more.
+// finish accounts for a step that has left its result in st, and reports whether proposals made ahead still serve.
 func (s *Sampler) finish(st *state, step tally) bool {
+	jumped := s.jumper.try(st)
 	step.Steps = 1
 	st.Steps++
 	st.Recent.add(step)
@@ -110,7 +114,7 @@ func (s *Sampler) finish(st *state, step tally) bool {
 		case warmup / 2:
 			st.Phase = tally{}
 		}
-		return true
+		return !jumped
 	}
 	s.chooseThin(st)
 	if st.Recent.Steps >= int64(st.Thin) {
@@ -118,7 +122,7 @@ func (s *Sampler) finish(st *state, step tally) bool {
 		st.Recent = tally{}
 		st.Draws++
 	}
-	return st.Draws < s.until
+	return !jumped && st.Draws < s.until
 }
 
 func (s *Sampler) chooseThin(st *state) {

@@ -2,6 +2,7 @@ package elliptic
 
 import (
 	"math"
+	"slices"
 
 	"github.com/graphpcn/graphpcn/numerics/internal/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/observe"
@@ -21,7 +22,8 @@ type Likelihood struct {
 // Target evaluates a Likelihood on one goroutine, by direct solves.
 type Target struct {
 	*Likelihood
-	direct         *Direct // made on first use, since a tuned target may never need its memory
+	direct         *Direct   // made on first use, since a tuned target may never need its memory
+	solved         []float64 // the z of u and of the factor, or empty
 	theta, u       []float64
 	residual, work []float64
 }
@@ -42,9 +44,17 @@ func (t *Target) solve(z []float64) error {
 	if t.direct == nil {
 		t.direct = t.NewDirect()
 	}
+	if slices.Equal(z, t.solved) { // a line search is followed by the derivatives at its last point
+		return nil
+	}
+	t.solved = t.solved[:0]
 	dense.MulVec(t.theta, t.Basis, z)
 	dense.Axpy(1, t.Mean, t.theta)
-	return t.direct.Solve(t.u, t.theta)
+	if err := t.direct.Solve(t.u, t.theta); err != nil {
+		return err
+	}
+	t.solved = append(t.solved, z...)
+	return nil
 }
 
 // Misfit returns Φ(z), or NaN if the solve fails.

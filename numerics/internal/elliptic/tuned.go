@@ -62,6 +62,7 @@ func (t *Tuned) Solutions(z [][]float64, visit func(k int, u []float64)) error {
 				t.u[i] = t.v[i][k] / t.r[i][k]
 			}
 			t.System.shift(t.u)
+			t.solved = t.solved[:0]
 		} else if err := t.solve(z[k]); err != nil {
 			return err
 		}
