@@ -5,6 +5,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -37,7 +38,11 @@ func TestTruthExplainsTheReadings(t *testing.T) {
 				t.Fatal(err)
 			}
 			u, warnings, err := numerics.Solve(t.Context(), f.Problem, theta)
-			if err != nil || len(warnings) > 0 {
+			expected := 0
+			if e.Kind == heat && e.prior.Laplacian == selfTuned { // its modes are not zero on the boundary, and Solve says so
+				expected = 1
+			}
+			if err != nil || len(warnings) != expected || expected == 1 && !strings.Contains(warnings[0], "self-tuned") {
 				t.Fatal(warnings, err)
 			}
 			o, sum := f.Problem.Observations, 0.0
