@@ -29,7 +29,7 @@ func (r *run) conclude(ctx context.Context, outcome schedule.Outcome) error {
 	}
 	var status store.Status
 	r.update(func() {
-		r.info.State = outcome.State
+		r.info.State, r.info.Detail = outcome.State, ""
 		if outcome.State == store.Failed {
 			r.info.Detail = outcome.Err.Error()
 		}

@@ -49,6 +49,9 @@ func (r *run) announce() { _ = r.conn.Publish(wire.OfferSubject, r.offer()) }
 func (r *run) dismiss(outcome schedule.Outcome) {
 	r.update(func() {
 		r.queue, r.ended = nil, outcome.State != store.Interrupted
+		if r.info.State == store.Sampling {
+			r.info.Detail = "summarising the draws"
+		}
 		if outcome.State == store.Failed {
 			r.failure = outcome.Err.Error()
 		}

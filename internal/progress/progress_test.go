@@ -64,3 +64,13 @@ func TestDetailsFitTheirRowsAndStayText(t *testing.T) {
 		t.Fatalf("got:\n%s", got)
 	}
 }
+
+func TestRunThatIsSummarisingWaitsForNoWorker(t *testing.T) {
+	var b bytes.Buffer
+	v := viewAfter(store.Stop{}, store.Verdict{})
+	v.Detail = "summarising"
+	v.Log(hclog.New(&hclog.LoggerOptions{Output: &b}))
+	if said := b.String() + v.Headline() + v.Details(5); strings.Contains(said, "worker") || strings.Count(said, "summarising") != 2 {
+		t.Fatalf("got %s", said)
+	}
+}

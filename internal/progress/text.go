@@ -24,6 +24,8 @@ func (v View) Headline() string {
 	switch {
 	case v.State == store.Building:
 		return "setting up: " + wire.Text(v.Detail)
+	case v.concluding():
+		return wire.Text(v.Detail)
 	case v.State == store.Sampling && v.Draws == 0:
 		line = "warming up for"
 	case v.Stop.Draws > v.Draws:
@@ -36,9 +38,15 @@ func (v View) Headline() string {
 	return line
 }
 
+// concluding reports whether a live run has all its draws, and has dismissed its workers.
+func (v View) concluding() bool { return v.State == store.Sampling && v.Detail != "" }
+
 // Details gives the diagnostics, the chains and the workers, with at most rows of each.
 func (v View) Details(rows int) string {
 	var b strings.Builder
+	if v.concluding() {
+		return ""
+	}
 	if v.State != store.Building && v.Detail != "" {
 		fmt.Fprintln(&b, wire.Text(v.Detail))
 	}
@@ -97,6 +105,10 @@ func (v View) drawn(p mcmc.Progress) string {
 func (v View) Log(log hclog.Logger) {
 	if v.State == store.Building {
 		log.Info("setting up", "stage", v.Detail)
+		return
+	}
+	if v.concluding() {
+		log.Info(v.Detail, "draws", v.Draws)
 		return
 	}
 	workers, threads := v.Present()

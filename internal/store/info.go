@@ -42,7 +42,7 @@ type Header struct {
 type Status struct {
 	Run      string        `msgpack:"run"` // names the run on a NATS server
 	State    State         `msgpack:"state"`
-	Detail   string        `msgpack:"detail"` // the stage of Building, or the error of Failed
+	Detail   string        `msgpack:"detail"` // the stage of Building, what follows the last segment of Sampling, or the error of Failed
 	Stop     Stop          `msgpack:"stop"`
 	Draws    int           `msgpack:"draws"` // shown of every chain; more may be stored
 	Verdict  Verdict       `msgpack:"verdict"`
