@@ -63,25 +63,30 @@ func (b *builder) listedLoops(rims []chain) (loops []chain) {
 			}
 		}
 	}
-	// Away from the free edge, listed nodes belong together if they share a neighbour.
+	// Listed neighbours belong together. Away from the free edge, the end of such a line may also skip a node.
 	at := cloud.NewIncidence(b.Len(), b.Triangles)
-	around := func(v int32, visit func(int32)) {
+	around := func(v int32) (nodes []int32) {
 		for _, c := range at.At(v) {
-			visit(b.Triangles[cloud.Next(c)])
-			visit(b.Triangles[cloud.Prev(c)])
+			nodes = append(nodes, b.Triangles[cloud.Next(c)], b.Triangles[cloud.Prev(c)])
 		}
+		slices.Sort(nodes)
+		return slices.Compact(nodes)
+	}
+	join := func(v int32, nodes []int32) (joined int) {
+		for _, w := range nodes {
+			if listed[w] {
+				sets.Join(v, w)
+				joined++
+			}
+		}
+		return joined
 	}
 	for _, v := range b.listed {
-		if onRim[v] {
-			continue
+		if near := around(v); join(v, near) < 2 && !onRim[v] {
+			for _, w := range near {
+				join(v, around(w))
+			}
 		}
-		around(v, func(w int32) {
-			around(w, func(x int32) {
-				if listed[x] {
-					sets.Join(v, x)
-				}
-			})
-		})
 	}
 	for _, group := range sets.Groups(b.listed) {
 		if r := run[group[0]]; len(r.nodes) == len(group) {

@@ -7,7 +7,7 @@ import (
 	"github.com/graphpcn/graphpcn/numerics/internal/cloud"
 )
 
-// measure sets scale and limit from the triangles within two edges of each point.
+// measure sets limit from the triangles within two edges of each point.
 //
 // On a grid all empty circles are alike, and one twice as wide is a hole. Among n random points of unit density the
 // median radius is 0.73, and the largest exceeds sqrt((log n + 8)/pi) in about one cloud in a hundred.
@@ -15,7 +15,8 @@ import (
 func (s *patch) measure(f fans) {
 	n := s.Len()
 	own, scatter := make([]float64, n), make([]float64, n)
-	s.scale, s.limit = make([]float64, n), make([]float64, n)
+	scale := make([]float64, n) // the usual circumradius
+	s.limit = make([]float64, n)
 	cloud.Each(n, func(from, to int) {
 		var radii []float64
 		for i := int32(from); i < int32(to); i++ {
@@ -36,8 +37,8 @@ func (s *patch) measure(f fans) {
 		if len(x) == 0 {
 			return
 		}
-		s.scale[i], x = cloud.Quantile(x, 0.5), x[:0]
-		f.triangles(i, func(_, _ int32, r float64) { x = append(x, math.Abs(math.Log(r/s.scale[i]))) })
+		scale[i], x = cloud.Quantile(x, 0.5), x[:0]
+		f.triangles(i, func(_, _ int32, r float64) { x = append(x, math.Abs(math.Log(r/scale[i]))) })
 		if len(x) > 0 {
 			scatter[i] = cloud.Quantile(x, 0.5)
 		}
@@ -48,7 +49,7 @@ func (s *patch) measure(f fans) {
 		for _, j := range ring {
 			x = append(x, scatter[j])
 		}
-		s.limit[i] = s.scale[i] * min(most, 1.8+10*max(overall, cloud.Quantile(x, 0.4)))
+		s.limit[i] = scale[i] * min(most, 1.8+10*max(overall, cloud.Quantile(x, 0.4)))
 	})
 }
 

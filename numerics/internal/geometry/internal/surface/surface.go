@@ -16,7 +16,6 @@ type patch struct {
 	frames       []float64 // two orthonormal tangent vectors for each point
 	bent         []bool    // the nearest neighbours are far from one plane
 	listed       []bool    // on the boundary that the user gave
-	scale        []float64 // the usual circumradius around each point
 	limit        []float64 // the largest circumradius that the sampling explains
 	mesh
 }
