@@ -1,7 +1,7 @@
 version: "2"
 run:
   tests: true
-  build-tags: [external, chaos]
+  build-tags: [external, chaos, load]
 linters:
   default: standard
   enable: [errorlint, misspell, unconvert]

@@ -49,7 +49,7 @@ bench: ## the figures of docs/performance.md; needs Linux, SciPy and R's posteri
 
 lint: ## needs golangci-lint
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
-	$(GO) vet -tags external,chaos ./...
+	$(GO) vet -tags external,chaos,load ./...
 	golangci-lint run
 
 install: build ## copy the programs to $(PREFIX)/bin

@@ -86,7 +86,7 @@ func (d *discrete) coarsen(r readings, coefficients int) *elliptic.Coarse {
 	if d.Manifold.Dimension == 1 {
 		cells = max(8*coefficients, 200)
 	}
-	if d.Manifold.Len() < 2*cells {
+	if cells = min(cells, d.Manifold.Len()/4); cells < max(3*coefficients, 100) {
 		return nil
 	}
 	grid := coarse.New(d.Manifold, d.Operator, cells)

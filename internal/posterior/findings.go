@@ -156,7 +156,8 @@ func (s *Summary) findRejections(chains []mcmc.Draws) {
 		divergent += floats.Sum(chain.Divergent)
 		failed += floats.Sum(chain.Failed)
 	}
-	s.findDivergences(int(divergent), "Set a smaller sampler.step, and see whether the answer changes.")
+	s.findDivergences(int(divergent), `Sample into a new store with sampler.method = "hmc" and half the step that `+
+		"'diagnostics watch' shows, and see whether the answer changes.")
 	if failed > 0 {
 		s.find(FailedSolves, "Lower prior.sd or prior.boundary_sd if such extreme fields are not plausible.",
 			"%s failed after warm-up. The chains avoid the fields for which that happens.", text.Count(int(failed), "solve"))

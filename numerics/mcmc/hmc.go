@@ -8,8 +8,13 @@ import (
 )
 
 const (
-	maxHMCStep = 1.2  // a little under a quarter turn of the Gaussian flow
-	stepJitter = 0.3  // the most that a step is shortened by, to keep trajectories out of resonance with that flow
+	maxHMCStep = 1.2 // a little under a quarter turn of the Gaussian flow
+	stepJitter = 0.3 // the most that a step is shortened by, to keep trajectories out of resonance with that flow
+
+	// earlyPoints bounds trajectories until the metric is first tuned. Far out, where chains start, steps are tiny,
+	// and a fresh momentum sheds energy sooner than a whole orbit would.
+	earlyPoints = 32
+
 	divergence = 1000 // energy error at which a trajectory is given up
 )
 
@@ -87,7 +92,7 @@ func (k *hmc) move(st *state) {
 	more := false
 	if step.Failed+step.Divergent == 0 {
 		t.Accept += math.Exp(min(logWeight, 0))
-		more = t.add(k.rng, logWeight, k.x, misfit)
+		more = t.add(k.rng, logWeight, k.x, misfit) && (t.Points < earlyPoints || st.Steps >= k.plan.Warmup/5)
 	} else {
 		t.Points++
 	}
