@@ -308,3 +308,24 @@ func TestSpreadHalvesTheGaps(t *testing.T) {
 		t.Errorf("Spread(99) has the nodes %v", got)
 	}
 }
+
+func TestAGapThatMayBeAHoleIsReported(t *testing.T) {
+	for width, want := range map[float64]struct {
+		loops int
+		doubt bool
+	}{2: {1, false}, 2.56: {1, true}, 3.2: {2, false}} {
+		var s shapes.Shape
+		for k := range 21 * 21 {
+			x, y := float64(k%21-10), float64(k/21-10)
+			if math.Abs(y) < 4 && x != 0 {
+				x += math.Copysign(width/2-1, x)
+			}
+			if math.Abs(y) >= 4 || x != 0 {
+				s.Add(0, 0, x, y)
+			}
+		}
+		if m := must(t, bare(s)); len(m.Loops) != want.loops || mentions(m.Warnings, "if they are holes") != want.doubt {
+			t.Errorf("a slit %g steps wide gives %d loops and the warnings %q", width, len(m.Loops), m.Warnings)
+		}
+	}
+}

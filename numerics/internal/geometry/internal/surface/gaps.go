@@ -54,7 +54,8 @@ func (s *patch) rims() (rims [][]notch) {
 }
 
 // closeGaps fills every gap that is no wider than the sampling explains, unless its rim is the listed boundary.
-func (s *patch) closeGaps() {
+// It returns a point of each that came close to staying open.
+func (s *patch) closeGaps() (doubts []int32) {
 	for _, rim := range s.rims() {
 		listed, turning := 0, 0.0
 		for _, n := range rim {
@@ -70,11 +71,16 @@ func (s *patch) closeGaps() {
 		})
 		if !closed || turning < -0.5 || 2*listed > len(rim) && len(rim) > 5 {
 			ears = s.fillDents(rim)
+		} else if len(rim) >= 8 && slices.ContainsFunc(ears, func(t [3]int32) bool {
+			return s.Dist(t[0], t[2]) > 1.3*allowance*max(s.limit[t[0]], s.limit[t[1]], s.limit[t[2]])
+		}) {
+			doubts = append(doubts, rim[0].point)
 		}
 		for _, t := range ears {
 			s.add(t[0], t[1], t[2])
 		}
 	}
+	return doubts
 }
 
 // fillDents plans the slivers between a real rim and the interior points that all but touch it. Such points lie

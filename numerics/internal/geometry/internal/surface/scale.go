@@ -49,7 +49,7 @@ func (s *patch) measure(f fans) {
 		for _, j := range ring {
 			x = append(x, scatter[j])
 		}
-		s.limit[i] = scale[i] * min(most, 1.8+10*max(overall, cloud.Quantile(x, 0.4)))
+		s.limit[i] = scale[i] * min(most, 1.8+10*max(overall, cloud.Quantile(x, 0.2))) // a low quantile, as the rim of a hole scatters too
 	})
 }
 

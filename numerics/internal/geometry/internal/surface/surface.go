@@ -22,7 +22,8 @@ type patch struct {
 
 // Triangulate returns triangles, three points each and not consistently oriented, on distinct points in two or more
 // dimensions. tree indexes them. The points in boundary are known to lie on the boundary. Strays are in no triangle.
-func Triangulate(p cloud.Points, tree *kdtree.Tree, boundary []int32) []int32 {
+// doubts has a point beside each gap that was filled although it is wide enough to be a hole.
+func Triangulate(p cloud.Points, tree *kdtree.Tree, boundary []int32) (triangles, doubts []int32) {
 	// Working in the tree's order keeps neighbours close in memory, and settles ties whatever the input's order.
 	order := tree.Order()
 	s := &patch{Points: p.Select(order), listed: make([]bool, len(order))}
@@ -45,16 +46,18 @@ func Triangulate(p cloud.Points, tree *kdtree.Tree, boundary []int32) []int32 {
 	s.measure(fans)
 	s.accept(s.tally(fans))
 	s.dropCrumbs()
-	s.closeGaps()
+	for _, v := range s.closeGaps() {
+		doubts = append(doubts, order[v])
+	}
 	s.insertStrays()
 	s.bridgeIslets()
 	s.peel()
 
-	triangles := make([]int32, 0, len(s.corners))
+	triangles = make([]int32, 0, len(s.corners))
 	for c, v := range s.corners {
 		if !s.dead[c/3] {
 			triangles = append(triangles, order[v])
 		}
 	}
-	return triangles
+	return triangles, doubts
 }
