@@ -49,8 +49,8 @@ statuses=$(timeout 15m docker wait "${containers[@]}" | xargs)
 log=$("${compose[@]}" logs --no-color coordinator)
 echo "$log"
 grep -q Converged <<<"$log" || fail "the run has not converged"
-busy=$("${compose[@]}" logs --no-color worker | grep -c 'loaded the model')
-((busy == 3)) || fail "$busy workers took part, not 3"
+busy=$(run diagnostics watch posterior.db | awk 'listed && $3 > 0 { n++ } $1 == "worker" { listed = 1 } END { print n + 0 }')
+((busy == 3)) || fail "$busy workers had a segment accepted, not 3"
 
 run coordinator start problem.toml --store alone.db --quiet >/dev/null
 run diagnostics export posterior.db --format csv --out compose.csv

@@ -91,7 +91,8 @@ func StartCommand(t testing.TB, dir string, cmd *exec.Cmd) *Process {
 func (p *Process) Signal(signal os.Signal) {
 	p.t.Helper()
 	if err := p.cmd.Process.Signal(signal); err != nil {
-		p.t.Fatalf("signalling %v: %v\n%s", p.cmd.Args, err, &p.Stderr)
+		p.Kill()
+		p.t.Fatalf("signalling %v: %v (%v)\n%s", p.cmd.Args, err, p.cmd.ProcessState, &p.Stderr)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"math"
 	"math/rand/v2"
+	"os/exec"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -52,7 +53,12 @@ func play(t *testing.T, trials []trial, random func(trial int) *rand.Rand) {
 	for method, n := range longest {
 		dir := t.TempDir()
 		writeProblem(t, dir, method, fmt.Sprint("draws = ", n))
-		testbin.Start(t, dir, "coordinator", "start", "problem.toml").Expect(notConverged)
+		// It repeats minutes of sampling, so only the test's own timeout bounds it.
+		cmd := exec.Command(testbin.Path(t, "coordinator"), "start", "problem.toml")
+		cmd.Dir = dir
+		if log, err := cmd.CombinedOutput(); cmd.ProcessState.ExitCode() != notConverged {
+			t.Fatalf("the calm run ended with %v:\n%s", err, log)
+		}
 		calm[method] = finished(t, dir, n)
 	}
 	var landed []landing
@@ -113,6 +119,9 @@ func writeProblem(t *testing.T, dir, method, more string) {
 		if i%29 == 0 {
 			readings += fmt.Sprintf("%d,%v\n", i, 16*x*(1-x)*y*(1-y)*(1+0.3*x)+0.05*math.Sin(float64(i*i)))
 		}
+	}
+	if method != "hmc" {
+		more += "\nthin = 40" // or the summary of so many cheap draws would take longer than the faults
 	}
 	write(t, dir, "points.csv", points)
 	write(t, dir, "readings.csv", readings)
