@@ -42,6 +42,9 @@ func (a Ints) Within(n int) bool {
 type number interface{ float32 | float64 | int32 }
 
 func encode[S ~[]T, T number](e *msgpack.Encoder, a S) error {
+	if len(a) == 0 {
+		return e.EncodeNil() // as it is decoded, so that a value that has travelled gives the same bytes
+	}
 	b, width := view(a)
 	if uint64(len(b)) > math.MaxUint32 {
 		return fmt.Errorf("an array of %d bytes is past msgpack's limit of 4 GiB", len(b))
