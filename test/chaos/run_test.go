@@ -146,6 +146,11 @@ func (r *run) finish() []mcmc.Draws {
 	r.coordinator.process().Expect(notConverged, "resuming")
 	for _, w := range r.workers {
 		w.process().Expect(0, "the run has ended")
+		for _, life := range w.lives {
+			if n := strings.Count(life.Stderr.String(), "loaded the model"); n > 1 {
+				r.Errorf("%s loaded the model %d times in one life: its digest must outlast the coordinator", w.name, n)
+			}
+		}
 	}
 	return finished(r.T, r.dir, draws)
 }
@@ -166,6 +171,6 @@ func (r *run) explain() {
 			fmt.Fprintf(&log, "-- start %d\n%s", i+1, &p.Stderr)
 		}
 		lines := strings.Split(log.String(), "\n")
-		r.Logf("the end of %s's log:\n%s", m.name, strings.Join(lines[max(0, len(lines)-60):], "\n"))
+		r.Logf("the end of %s's log:\n%s", m.name, strings.Join(lines[max(0, len(lines)-40):], "\n"))
 	}
 }
