@@ -13,62 +13,71 @@ import (
 // experiment is one run of an example.
 type experiment struct {
 	example examples.Example
-	paper   bool // with the paper's settings, which need not converge
 	variation
 }
 
-// variation changes an example, to find the cause of one of its results.
+// variation is how a run departs from its example. The zero value leaves it as it is.
 type variation struct {
 	name, label string // for its folder, and for the table
+	paper       bool   // start from the paper's settings, which need not converge
 	keys        keys
 }
 
 // keys maps "section.key" to a value, or to nil for its default.
 type keys map[string]any
 
-var fewModes = variation{"modes", "the paper's 20 modes", keys{"prior.modes": 20}}
+var (
+	asInPaper = variation{name: "paper", label: "the paper's", paper: true}
+	cutShort  = variation{name: "short", label: "the paper's, cut short", paper: true, keys: keys{"sampler.warmup": 5000, "sampler.thin": 1}}
+	fewModes  = variation{name: "modes", label: "20 modes", keys: keys{"prior.modes": 20}}
+	beltrami  = variation{name: "beltrami", label: "Beltrami prior", keys: keys{
+		"prior.laplacian": nil, "prior.neighbors": nil, "prior.tau": nil, "prior.s": nil,
+	}}
+)
 
+// variations find the causes of results that differ from the paper's.
 var variations = map[string][]variation{
 	"torus": {
 		fewModes,
-		{"mean", "`mean = 2`", keys{"prior.mean": 2}},
-		{"voronoi", "`mean = 2`, Voronoi", keys{
+		{name: "mean", label: "`mean = 2`", keys: keys{"prior.mean": 2}},
+		{name: "voronoi", label: "`mean = 2`, Voronoi", keys: keys{
 			"prior.mean": 2, "geometry.operator": nil, "geometry.epsilon": nil, "geometry.neighbors": nil,
 		}},
 	},
 	"ellipse-1": {
-		{"beltrami", "Beltrami prior", keys{"prior.laplacian": nil, "prior.neighbors": nil, "prior.tau": nil, "prior.s": nil}},
+		{name: "chain", label: "the paper's, one chain", paper: true, keys: keys{"sampler.chains": 1}},
+		beltrami,
+		{name: "rough", label: "Beltrami, `s = 1.5`", keys: keys{
+			"prior.laplacian": nil, "prior.neighbors": nil, "prior.tau": nil, "prior.s": 1.5,
+		}},
 	},
+	"ellipse-2": {beltrami},
+	"ellipse-3": {beltrami},
 	"heat-torus-1": {
 		fewModes,
-		{"boundary", "`boundary_sd = 30`", keys{"prior.boundary_sd": 30}},
+		{name: "boundary", label: "`boundary_sd = 30`", keys: keys{"prior.boundary_sd": 30}},
 	},
 }
 
 // experiments lists each example with the default sampler, then with the paper's settings, then varied.
-func experiments() (list []experiment) {
+// Unless full, the one long run is cut short.
+func experiments(full bool) (list []experiment) {
 	for _, e := range examples.All() {
 		list = append(list, experiment{example: e})
-		if e.Paper != nil {
-			list = append(list, experiment{example: e, paper: true})
+		if e.Name == "torus" && !full {
+			list = append(list, experiment{e, cutShort})
+		} else if e.Paper != nil {
+			list = append(list, experiment{e, asInPaper})
 		}
 		for _, v := range variations[e.Name] {
-			list = append(list, experiment{example: e, variation: v})
+			list = append(list, experiment{e, v})
 		}
 	}
 	return list
 }
 
 // id names the experiment, and its folder.
-func (e experiment) id() string {
-	switch {
-	case e.paper:
-		return e.example.Name + ".paper"
-	case e.name != "":
-		return e.example.Name + "." + e.name
-	}
-	return e.example.Name
-}
+func (e experiment) id() string { return strings.TrimSuffix(e.example.Name+"."+e.name, ".") }
 
 // apply rewrites a problem file.
 func (v variation) apply(path string) error {

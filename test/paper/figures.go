@@ -2,31 +2,37 @@ package main
 
 import (
 	"bytes"
+	"cmp"
+	"context"
+	"errors"
 	"fmt"
 	"image/png"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/graphpcn/graphpcn/internal/figure"
 	"github.com/graphpcn/graphpcn/internal/figure/scene"
 )
 
-func writeFigures(folder string, all results) error {
+func (l lab) writeFigures(ctx context.Context, folder string, all results) error {
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return err
 	}
-	mixing, err := mixingFigure(all.find("ellipse-1.paper"), all.find("ellipse-1"))
-	if err != nil {
-		return err
+	curves, traced := []string{"ellipse-1", "ellipse-2", "ellipse-3"}, []string{"ellipse-1.chain", "ellipse-1.paper", "ellipse-1"}
+	for i := range curves {
+		if err := errors.Join(l.addState(ctx, all.find(curves[i])), l.addTrace(ctx, all.find(traced[i]))); err != nil {
+			return err
+		}
 	}
 	for name, f := range map[string]figure.Figure{
 		"readme":       all.find("terrain").showcase(),
-		"mixing":       mixing,
-		"ellipse":      all.curves("ellipse-1", "ellipse-2", "ellipse-3"),
+		"mixing":       all.mixing(traced...),
+		"ellipse":      all.ellipticCurves(curves...),
 		"priors":       all.priors("ellipse-1", "ellipse-2", "quarter"),
-		"torus":        all.surfaces("torus"),
-		"heat-ellipse": all.curves("heat-ellipse-1", "heat-ellipse-2", "heat-ellipse-3"),
+		"torus":        all.surfaces("torus.modes", "torus", "torus.voronoi"),
+		"heat-ellipse": all.heatCurves("heat-ellipse-1", "heat-ellipse-2", "heat-ellipse-3"),
 		"heat-torus":   all.surfaces("heat-torus-1", "heat-torus-2"),
 		"others":       all.surfaces("ring", "heat-sphere", "terrain"),
 	} {
@@ -37,8 +43,9 @@ func writeFigures(folder string, all results) error {
 	return nil
 }
 
+// writePNG draws a figure for a screen, and compresses it as far as PNG goes.
 func writePNG(path string, f figure.Figure) error {
-	f.Width, f.DPI = 8, 180
+	f.Width, f.DPI = cmp.Or(f.Width, 9), cmp.Or(f.DPI, 115)
 	var b bytes.Buffer
 	if err := f.Write(&b, figure.PNG); err != nil {
 		return err
@@ -48,10 +55,17 @@ func writePNG(path string, f figure.Figure) error {
 		return err
 	}
 	b.Reset()
-	if err := (&png.Encoder{CompressionLevel: png.BestCompression}).Encode(&b, reduce(picture)); err != nil {
+	if err := (&png.Encoder{CompressionLevel: png.BestCompression}).Encode(&b, picture); err != nil {
 		return err
 	}
 	return os.WriteFile(path, b.Bytes(), 0o666)
+}
+
+// views holds a view for each example whose own hides what matters.
+var views = map[string]*scene.View{
+	"terrain":     {Azimuth: -90, Elevation: 52},
+	"ring":        {Azimuth: -60, Elevation: 50},
+	"heat-sphere": {Azimuth: 75, Elevation: 15},
 }
 
 func (r *result) scene(dimension int) *scene.Scene {
@@ -71,76 +85,98 @@ func (r *result) sensors() (coords []float64) {
 	return coords
 }
 
-func (r *result) symbol() string {
-	if r.hidden() == "kappa" {
-		return "κ"
+// title names a run as the table does.
+func (r *result) title() string {
+	if r.label == "" {
+		return r.example.Name
 	}
-	return "initial state"
+	return r.example.Name + ", " + strings.ReplaceAll(r.label, "`", "")
 }
 
-func (r *result) profile(title, label string, e estimate) figure.Profile {
+func (r *result) profile(label string, e estimate) figure.Profile {
 	s := r.scene(1)
 	return figure.Profile{
-		Title: title, Label: label, Scene: s,
+		Title: r.title(), Label: label, Scene: s,
 		Mean: s.Sample(e.mean), Lower: s.Sample(e.lower), Upper: s.Sample(e.upper), Truth: s.Sample(e.truth),
 	}
 }
 
-// curves shows each run's hidden field above its u and readings.
-func (all results) curves(ids ...string) figure.Figure {
-	var fields, states []figure.Panel
-	for _, id := range ids {
-		r := all.find(id)
-		state := r.profile(id+": u", "u", r.state)
-		state.Sensors, state.Readings = r.sensors(), r.data.Readings
-		fields, states = append(fields, r.profile(id, r.symbol(), r.field)), append(states, state)
+func (r *result) withReadings(p figure.Profile) figure.Profile {
+	p.Sensors, p.Readings = r.sensors(), r.data.Readings
+	return p
+}
+
+// columns gives each run a column of panels.
+func (all results) columns(ids []string, column func(r *result) []figure.Panel) figure.Figure {
+	f := figure.Figure{Columns: len(ids)}
+	for i, id := range ids {
+		panels := column(all.find(id))
+		if f.Panels == nil {
+			f.Panels = make([]figure.Panel, len(ids)*len(panels))
+		}
+		for row, p := range panels {
+			f.Panels[row*len(ids)+i] = p
+		}
 	}
-	return figure.Figure{Columns: len(ids), Panels: slices.Concat(fields, states)}
+	f.Height = 1.9 * float64(len(f.Panels)/len(ids))
+	return f
+}
+
+const logKappa = "log κ"
+
+func (all results) ellipticCurves(ids ...string) figure.Figure {
+	return all.columns(ids, func(r *result) []figure.Panel {
+		smooth := all.find(experiment{r.example, beltrami}.id())
+		return []figure.Panel{r.profile(logKappa, r.theta), smooth.profile(logKappa, smooth.theta), r.withReadings(r.profile("u", r.state))}
+	})
 }
 
 // priors shows each run above the one whose prior ignores the boundary.
 func (all results) priors(ids ...string) figure.Figure {
-	f := figure.Figure{Columns: len(ids)}
-	for _, suffix := range []string{"", "-plain"} {
-		for _, id := range ids {
-			r := all.find(id + suffix)
-			title := fmt.Sprintf("%s: error %.2f at the ends", r.id(), r.field.endError())
-			f.Panels = append(f.Panels, r.profile(title, r.symbol(), r.field))
+	return all.columns(ids, func(aware *result) (panels []figure.Panel) {
+		for _, r := range []*result{aware, all.find(aware.id() + "-plain")} {
+			p := r.profile(logKappa, r.theta)
+			p.Title += fmt.Sprintf(": error %.2f at the ends", r.theta.endError())
+			panels = append(panels, p)
 		}
-	}
-	return f
+		return panels
+	})
 }
 
-// mixingFigure shows the chains of two runs above their posteriors.
-func mixingFigure(paper, standard *result) (figure.Figure, error) {
-	var traces, fields []figure.Panel
-	for i, r := range []*result{paper, standard} {
-		title := []string{"The paper's settings", "The default sampler"}[i]
-		var draws []float64
-		if err := r.readColumns(drawsFile, map[string]*[]float64{"z.1": &draws}); err != nil {
-			return figure.Figure{}, err
-		}
-		chains := slices.Collect(slices.Chunk(draws, len(draws)/r.summary.Chains))
-		traces = append(traces, figure.Trace{Title: title + ": the first coefficient in each chain", Chains: chains})
-		fields = append(fields, r.profile("All chains together", r.symbol(), r.field))
-	}
-	return figure.Figure{Columns: 2, Panels: slices.Concat(traces, fields)}, nil
+// heatCurves also shows the posterior less the truth, since the band is too narrow to see otherwise.
+func (all results) heatCurves(ids ...string) figure.Figure {
+	return all.columns(ids, func(r *result) []figure.Panel {
+		e := r.theta
+		off := estimate{truth: e.lessTruth(e.truth), mean: e.errors(), lower: e.lessTruth(e.lower), upper: e.lessTruth(e.upper)}
+		return []figure.Panel{r.withReadings(r.profile("initial state", e)), r.profile("less the truth", off)}
+	})
 }
 
-// maps returns the truth, the posterior mean, its sd with the sensors, and its error.
-func (r *result) maps() [4]figure.Map {
-	s, e := r.scene(2), r.field
+// mixing shows each run's chains above the band that they give.
+func (all results) mixing(ids ...string) figure.Figure {
+	return all.columns(ids, func(r *result) []figure.Panel {
+		chains := slices.Collect(slices.Chunk(r.trace, len(r.trace)/r.summary.Chains))
+		p := r.profile(logKappa, r.theta)
+		p.Title = ""
+		return []figure.Panel{figure.Trace{Title: r.title() + ": z.1", Chains: chains}, p}
+	})
+}
+
+// maps returns the true θ, the posterior mean, its sd with the sensors, and its error.
+func (r *result) maps() []figure.Map {
+	s, e := r.scene(2), r.theta
+	draw := func(title string, values []float64, scale figure.Scale) figure.Map {
+		return figure.Map{Title: title, Scene: s, Values: s.Sample(values), Scale: scale, View: views[r.example.Name]}
+	}
 	scale := figure.Values.Spanning(e.truth, e.mean)
-	maps := [4]figure.Map{
-		{Title: r.id() + ": true " + r.symbol(), Scene: s, Values: s.Sample(e.truth), Scale: scale},
-		{Title: "Posterior mean", Scene: s, Values: s.Sample(e.mean), Scale: scale},
-		{Title: "Posterior sd", Scene: s, Values: s.Sample(e.sd), Scale: figure.Spread.Spanning(e.sd)},
-		{Title: "Mean less truth", Scene: s, Values: s.Sample(e.errors()), Scale: figure.Signed.Spanning(e.errors())},
-	}
+	sd := draw("Posterior sd", e.sd, figure.Spread.Spanning(e.sd))
 	if !figure.Crowded(s, len(r.data.Sensors)) {
-		maps[2].Sensors = r.sensors()
+		sd.Sensors = r.sensors()
 	}
-	return maps
+	return []figure.Map{
+		draw(r.title()+": truth", e.truth, scale), draw("Posterior mean", e.mean, scale), sd,
+		draw("Mean less truth", e.errors(), figure.Signed.Spanning(e.errors())),
+	}
 }
 
 // surfaces gives each run a row of maps.
@@ -157,6 +193,7 @@ func (all results) surfaces(ids ...string) figure.Figure {
 // showcase is the README's picture.
 func (r *result) showcase() figure.Figure {
 	maps := r.maps()
-	maps[0].Title = "The hidden field " + r.symbol()
-	return figure.Figure{Columns: 3, Panels: []figure.Panel{maps[0], maps[1], maps[2]}}
+	maps[0].Title = "The hidden field, " + logKappa
+	maps[1].Title += fmt.Sprintf(", from %d readings", len(r.data.Readings))
+	return figure.Figure{Columns: 3, DPI: 180, Panels: []figure.Panel{maps[0], maps[1], maps[2]}}
 }

@@ -23,7 +23,7 @@ const (
 	storeFile   = "posterior.db"
 	summaryFile = "summary.json"
 	listFile    = "list.json"
-	hiddenFile  = "hidden.csv" // the posterior of κ, or of the initial state
+	thetaFile   = "theta.csv"
 	stateFile   = "u.csv"
 	drawsFile   = "draws.csv"
 	secondsFile = "seconds.json"
@@ -66,17 +66,29 @@ func (l lab) sample(ctx context.Context, e experiment, folder string) error {
 			return err
 		}
 	}
-	for _, args := range [][]string{
-		{"field", "--of", e.hidden(), "--out", in(hiddenFile)},
-		{"field", "--of", "u", "--out", in(stateFile)},
-		{"export", "--format", "csv", "--out", in(drawsFile)},
-	} {
-		if _, _, err := l.call(ctx, "diagnostics", append(args, in(storeFile))...); err != nil {
-			return err
-		}
+	if _, _, err := l.call(ctx, "diagnostics", "field", in(storeFile), "--out", in(thetaFile)); err != nil {
+		return err
 	}
 	out, _ := json.Marshal(seconds) // a finite number
 	return os.WriteFile(in(secondsFile), out, 0o666)
+}
+
+// addState reads the posterior of u, which takes a solve for each draw and which few figures need.
+func (l lab) addState(ctx context.Context, r *result) error {
+	_, _, err := l.call(ctx, "diagnostics", "field", filepath.Join(r.folder, storeFile), "--of", "u", "--out", filepath.Join(r.folder, stateFile))
+	if err != nil {
+		return err
+	}
+	return r.readEstimate(stateFile, &r.state)
+}
+
+// addTrace reads the draws of the first coefficient.
+func (l lab) addTrace(ctx context.Context, r *result) error {
+	_, _, err := l.call(ctx, "diagnostics", "export", filepath.Join(r.folder, storeFile), "--format", "csv", "--out", filepath.Join(r.folder, drawsFile))
+	if err != nil {
+		return err
+	}
+	return r.readColumns(drawsFile, map[string]*[]float64{"z.1": &r.trace})
 }
 
 // call runs a program, and returns its output and its processor time. The summary tells whether a run converged,

@@ -19,19 +19,20 @@ func main() {
 	flag.StringVar(&l.bin, "bin", "bin", "`folder` of the built programs")
 	flag.StringVar(&l.work, "work", filepath.Join("out", "paper"), "`folder` in which each run gets one of its own")
 	flag.BoolVar(&l.reuse, "reuse", false, "take finished runs from the work folder, as when only a figure has changed")
+	full := flag.Bool("full", false, "run the paper's settings on the elliptic torus for all their 150,000 steps")
 	docs := flag.String("docs", "docs", "`folder` with paper.md and figures")
 	flag.Parse()
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	err := reproduce(ctx, l, *docs)
+	err := reproduce(ctx, l, experiments(*full), *docs)
 	if stop(); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func reproduce(ctx context.Context, l lab, docs string) error {
+func reproduce(ctx context.Context, l lab, list []experiment, docs string) error {
 	var all results
-	for _, e := range experiments() {
+	for _, e := range list {
 		r, err := l.run(ctx, e)
 		if err != nil {
 			return fmt.Errorf("%s: %w", e.id(), err)
@@ -43,7 +44,7 @@ func reproduce(ctx context.Context, l lab, docs string) error {
 		return err
 	}
 	page := filepath.Join(docs, "paper.md")
-	if err := errors.Join(writeTable(page, all), writeFigures(filepath.Join(docs, "figures"), all)); err != nil {
+	if err := errors.Join(writeTable(page, all), l.writeFigures(ctx, filepath.Join(docs, "figures"), all)); err != nil {
 		return err
 	}
 	log.Printf("Wrote the table and the figures of %s.", page)

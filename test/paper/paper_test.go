@@ -1,8 +1,6 @@
 package main
 
 import (
-	"image"
-	"image/color"
 	"math"
 	"os"
 	"path/filepath"
@@ -21,8 +19,8 @@ func TestScores(t *testing.T) {
 		truth: []float64{1, 2, 2, 4}, mean: []float64{1, 2, 2.6, 3.2},
 		lower: []float64{1, 1, 2.1, 3}, upper: []float64{1, 3, 3, 3.9},
 	}
-	if got := e.relativeError(); math.Abs(got-0.2) > 1e-12 {
-		t.Errorf("the relative error is %v, want 1/5", got)
+	if got := rms(e.errors()); math.Abs(got-0.5) > 1e-12 {
+		t.Errorf("the error is %v, want 1/2", got)
 	}
 	if got := e.cover(); got != 0.5 {
 		t.Errorf("the cover is %v, want 2/4", got)
@@ -30,7 +28,7 @@ func TestScores(t *testing.T) {
 
 	e = estimate{}
 	for i := range 40 { // two points at each end count
-		e.truth, e.mean = append(e.truth, 3), append(e.mean, 3*math.Exp(map[int]float64{1: 3, 2: 9, 37: 9, 38: -4}[i]))
+		e.truth, e.mean = append(e.truth, 3), append(e.mean, 3+map[int]float64{1: 3, 2: 9, 37: 9, 38: -4}[i])
 	}
 	if got := e.endError(); math.Abs(got-2.5) > 1e-12 {
 		t.Errorf("the error at the ends is %v, want 5/2", got)
@@ -46,8 +44,8 @@ func TestOnlyThePapersSettingsMayFailToConverge(t *testing.T) {
 	var all results
 	for _, e := range []experiment{
 		{example: example},
-		{example: example, paper: true, variation: variation{keys: keys{"sampler.draws": 100}}},
-		{example: example, variation: variation{name: "short", keys: keys{"sampler.draws": 20}}},
+		{example, variation{name: "paper", paper: true, keys: keys{"sampler.draws": 100}}},
+		{example, variation{name: "short", keys: keys{"sampler.draws": 20}}},
 	} {
 		r, err := l.run(t.Context(), e)
 		if err != nil {
@@ -55,7 +53,7 @@ func TestOnlyThePapersSettingsMayFailToConverge(t *testing.T) {
 		}
 		all = append(all, r)
 	}
-	if r := all[0]; r.field.relativeError() > 0.01 || r.field.cover() < 0.8 || r.method != "laplace-pcn" || r.seconds <= 0 {
+	if r := all[0]; rms(r.theta.errors()) > 0.05 || r.theta.cover() < 0.8 || r.method != "laplace-pcn" || r.seconds <= 0 {
 		t.Errorf("the default run gave %s", r.row())
 	}
 	if err := all[:2].unconverged(); err != nil || all[1].summary.Converged {
@@ -73,7 +71,7 @@ func TestVariationsAreValidProblems(t *testing.T) {
 			t.Fatal(err)
 		}
 		for _, v := range list {
-			paths, err := example.Write(t.Context(), t.TempDir(), false)
+			paths, err := example.Write(t.Context(), t.TempDir(), v.paper)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -102,24 +100,6 @@ func TestTableLeavesTheRestOfThePage(t *testing.T) {
 		got, _ := os.ReadFile(page)
 		if refused := want == ""; refused != (err != nil) || refused && string(got) != text || !refused && string(got) != want {
 			t.Errorf("%q became %q, with the error %v", text, got, err)
-		}
-	}
-}
-
-func TestReduceKeepsColoursClose(t *testing.T) {
-	picture := image.NewRGBA(image.Rect(0, 0, 256, 8))
-	for x := range 256 {
-		for y := range 8 {
-			picture.SetRGBA(x, y, color.RGBA{uint8(x), uint8(255 - y*30), uint8(x), 255})
-		}
-	}
-	reduced := reduce(picture)
-	for x := range 256 {
-		for y := range 8 {
-			got, want := color.RGBAModel.Convert(reduced.At(x, y)).(color.RGBA), picture.RGBAAt(x, y)
-			if math.Hypot(float64(got.R)-float64(want.R), float64(got.G)-float64(want.G)) > 8 || want.R == 255 && y == 0 && got != want {
-				t.Fatalf("%v became %v", want, got)
-			}
 		}
 	}
 }

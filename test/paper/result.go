@@ -21,7 +21,8 @@ type result struct {
 	experiment
 	folder       string
 	data         *examples.Data
-	field, state estimate // κ or the initial state, and u
+	theta, state estimate  // the state is u
+	trace        []float64 // of the first coefficient, chain after chain
 	summary      summary
 	method       string
 	seconds      float64
@@ -41,29 +42,16 @@ type summary struct {
 // estimate is a field's posterior and its truth at each point.
 type estimate struct{ truth, mean, sd, lower, upper []float64 }
 
-// hidden names the field that is scored and drawn, which is the one that the paper shows.
-func (e experiment) hidden() string {
-	if e.example.Kind == "heat" {
-		return "theta"
-	}
-	return "kappa"
-}
-
 func readResult(ctx context.Context, e experiment, folder string) (*result, error) {
 	data, err := e.example.Data(ctx)
 	if err != nil {
 		return nil, err
 	}
 	r := &result{experiment: e, folder: folder, data: data}
-	r.field.truth, r.state.truth = slices.Clone(data.Theta), data.U
-	if e.hidden() == "kappa" {
-		for i, theta := range data.Theta {
-			r.field.truth[i] = math.Exp(theta)
-		}
-	}
+	r.theta.truth, r.state.truth = data.Theta, data.U
 	var stores [1]struct{ Method string }
 	err = errors.Join(r.readJSON(summaryFile, &r.summary), r.readJSON(listFile, &stores), r.readJSON(secondsFile, &r.seconds),
-		r.readEstimate(hiddenFile, &r.field), r.readEstimate(stateFile, &r.state))
+		r.readEstimate(thetaFile, &r.theta))
 	r.method = stores[0].Method
 	return r, err
 }
@@ -105,25 +93,18 @@ func (r *result) readColumns(file string, columns map[string]*[]float64) error {
 	return nil
 }
 
-// errors returns the posterior mean less the truth.
-func (e estimate) errors() []float64 {
-	return floats.SubTo(make([]float64, len(e.truth)), e.mean, e.truth)
+func (e estimate) lessTruth(values []float64) []float64 {
+	return floats.SubTo(make([]float64, len(values)), values, e.truth)
 }
 
-// relativeError is the root mean square of the errors over that of the truth.
-func (e estimate) relativeError() float64 {
-	return floats.Norm(e.errors(), 2) / floats.Norm(e.truth, 2)
-}
+func (e estimate) errors() []float64 { return e.lessTruth(e.mean) }
 
-// endError is the root mean square of log(mean/truth) over the 5% of a curve's points at each end.
+func rms(x []float64) float64 { return floats.Norm(x, 2) / math.Sqrt(float64(len(x))) }
+
+// endError is the root mean square error over the 5% of a curve's points at each end.
 func (e estimate) endError() float64 {
-	n, squares := len(e.truth), 0.0
-	for i := range n / 20 {
-		for _, j := range []int{i, n - 1 - i} {
-			squares += math.Pow(math.Log(e.mean[j]/e.truth[j]), 2)
-		}
-	}
-	return math.Sqrt(squares / float64(n/20*2))
+	all, n := e.errors(), len(e.truth)/20
+	return rms(slices.Concat(all[:n], all[len(all)-n:]))
 }
 
 // cover is the share of points whose truth lies in the 95% band.

@@ -13,22 +13,19 @@ const (
 	tableEnd   = "<!-- end of the table -->\n"
 )
 
-const tableHead = `| Example | Settings | Sampler | Error | In band | R-hat | ESS | Misfit | Time (s) |
-|---|---|---|--:|--:|--:|--:|--:|--:|
+const tableHead = `| Example | Settings | Sampler | Error | sd | In band | R-hat | ESS | Misfit | Time (s) |
+|---|---|---|--:|--:|--:|--:|--:|--:|--:|
 `
 
 func (r *result) row() string {
-	settings := cmp.Or(r.label, "default")
-	if r.paper {
-		settings = "the paper's"
-	}
 	s := r.summary
 	rhat := fmt.Sprintf("%.3f", s.Rhat)
 	if !s.Converged {
 		rhat = fmt.Sprintf("**%.2f**", s.Rhat)
 	}
-	return fmt.Sprintf("| `%s` | %s | `%s` | %.1f%% | %.0f%% | %s | %.0f | %.2f | %.1f |", r.example.Name, settings, r.method,
-		100*r.field.relativeError(), 100*r.field.cover(), rhat, min(s.ESSBulk, s.ESSTail), s.Misfit, r.seconds)
+	return fmt.Sprintf("| `%s` | %s | `%s` | %.3f | %.3f | %.0f%% | %s | %.0f | %.2f | %.1f |", r.example.Name,
+		cmp.Or(r.label, "default"), r.method, rms(r.theta.errors()), rms(r.theta.sd),
+		100*r.theta.cover(), rhat, min(s.ESSBulk, s.ESSTail), s.Misfit, r.seconds)
 }
 
 func writeTable(page string, all results) error {
