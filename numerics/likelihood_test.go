@@ -113,13 +113,18 @@ func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 		uAhead, uBehind, curvature := field(t, m, Theta, ahead), field(t, m, Theta, behind), 0.0
 		uAhead, uBehind = solve(t, p, uAhead), solve(t, p, uBehind)
 		for _, i := range p.Observations.Index {
-			curvature += math.Pow((uAhead[i]-uBehind[i])/(2*h)/p.Observations.SD[0], 2)
+			slope := (uAhead[i] - uBehind[i]) / (2 * h) / p.Observations.SD[0]
+			curvature += slope * slope
 		}
 		dense.MulVec(tangent, dense.Matrix{Rows: d, Cols: d, Stride: d, Data: hess}, along)
 		if got := floats.Dot(tangent, along); !(math.Abs(got/curvature-1) < 1e-5) {
 			t.Errorf("%s: JᵀJ gives a curvature of %v, differences %v", name, got, curvature)
 		}
 	}
+}
+
+type batcher interface {
+	Misfits(z [][]float64, phi []float64)
 }
 
 // spy notes the points that a sampler asks about.
@@ -157,7 +162,7 @@ func TestTunedSolveKeepsTheMisfit(t *testing.T) {
 		}
 		least := direct.Misfit(m.Plan().Mode())
 		for _, dense.AVX2 = range []bool{false, native} {
-			tuned := target(t, m, m.Plan().Mode()).(mcmc.Batcher)
+			tuned := target(t, m, m.Plan().Mode()).(batcher)
 			got, worst, stalled := make([]float64, len(points)), 0.0, 0
 			for from := 0; from < len(points); from += 8 {
 				tuned.Misfits(points[from:from+8], got[from:from+8])
@@ -192,8 +197,8 @@ func TestSolvesDoNotAllocate(t *testing.T) {
 		tuned, points := target(t, m, m.Plan().Mode()), proposals(t, m, 7)
 		phi, grad := make([]float64, 8), m.Plan().Mode()
 		if n := testing.AllocsPerRun(5, func() {
-			if batcher, ok := tuned.(mcmc.Batcher); ok {
-				batcher.Misfits(points, phi)
+			if lanes, ok := tuned.(batcher); ok {
+				lanes.Misfits(points, phi)
 			}
 			tuned.Misfit(points[0])
 			tuned.Gradient(points[1], grad)

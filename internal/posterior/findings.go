@@ -97,8 +97,8 @@ func (s *Summary) findMisfit() {
 	size := math.Sqrt(s.MisfitPerDatum)
 	switch low, high := chiSquared(s.Observations); {
 	case s.MisfitPerDatum > high:
-		remedy := fmt.Sprintf("Raise prior.modes or prior.sd, and check the model's settings and the readings. "+
-			"If the noise is really larger, multiply its sd by %.3g.", size)
+		remedy := fmt.Sprintf("Raise prior.modes, prior.boundary_modes or prior.sd, and check the model's settings "+
+			"and the readings. If the noise is really larger, multiply its sd by %.3g.", size)
 		if !s.Verdict.Converged {
 			remedy = "Let the run converge first. If the misfit stays: r" + remedy[1:]
 		}

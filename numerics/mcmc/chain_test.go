@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// batched gives a target the Batcher interface, and leaves some points unsettled.
+// batched gives a target the batcher interface, and leaves some points unsettled.
 type batched struct {
 	Target
 	batches *int

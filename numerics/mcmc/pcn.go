@@ -19,11 +19,11 @@ const (
 // Long steps seldom enter a tail that is heavier than the reference's, and then stick there, so a chain of them alone
 // can miss it and still look converged. Where ζ is not the user's, some steps are therefore shorter, and walk in and out.
 //
-// A Batcher is given the proposals of the likeliest few futures at once, as a tree of accepts and rejects. Each
+// A batcher is given the proposals of the likeliest few futures at once, as a tree of accepts and rejects. Each
 // step's ξ and uniform are fixed by its number, so the chain is the very one that single steps would give.
 type pcn struct {
 	*Sampler
-	batcher Batcher // nil if the target takes one point at a time
+	batcher batcher // nil if the target takes one point at a time
 
 	nodes   [batchSize]proposal
 	x, z    [batchSize][]float64 // of each node
@@ -43,7 +43,7 @@ type proposal struct {
 
 func newPCN(s *Sampler) *pcn {
 	k := &pcn{Sampler: s}
-	k.batcher, _ = s.target.(Batcher)
+	k.batcher, _ = s.target.(batcher)
 	for i := range batchSize {
 		k.x[i], k.z[i], k.noise[i] = make([]float64, len(s.work)), make([]float64, len(s.work)), make([]float64, len(s.work))
 	}

@@ -21,14 +21,14 @@ type Target interface {
 	GaussNewton(z, grad, hess []float64) float64
 }
 
-// Batcher is a Target that evaluates up to eight points for about the price of one.
-type Batcher interface {
+// batcher is a Target that evaluates up to eight points for about the price of one.
+type batcher interface {
 	// Misfits sets phi[k] to Φ(z[k]), which must not depend on the other points. It may leave NaN for a point that
 	// is costly to settle; Misfit is then called if the chain turns out to need it.
 	Misfits(z [][]float64, phi []float64)
 }
 
-// batchSize is the most points that a Batcher is given.
+// batchSize is the most points that a batcher is given.
 const batchSize = 8
 
 // Factory makes a Target for one goroutine, and may be called from several at once. Unless mode is nil, the Target

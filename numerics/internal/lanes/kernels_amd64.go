@@ -6,6 +6,8 @@ import "math"
 
 // expTable holds the constants of rootAVX, each four times over. exp x = 2ᵏ exp t, with k the integer nearest to
 // x/ln 2 and |t| <= ln 2 / 2, where the Taylor polynomial of degree 10 is good to 3e-13.
+//
+//nolint:unused // the assembly reads it
 var expTable = func() (table [18][4]float64) {
 	const (
 		round = 3<<51 + 1023 // adding it leaves the nearest integer, biased as an exponent, in the low bits
