@@ -12,7 +12,7 @@ import (
 	"github.com/graphpcn/graphpcn/numerics"
 )
 
-// The store in the test data was written by the first release. It is never made again: if this test fails, the
+// The stores in the test data were written by the first release. They are never made again: if a test here fails, the
 // change has broken every store that users keep.
 func TestFormatOneOpensWholeAndResumes(t *testing.T) {
 	t.Parallel()
@@ -42,6 +42,27 @@ func TestFormatOneOpensWholeAndResumes(t *testing.T) {
 	for i, chain := range s.open("posterior.db").Chains {
 		if chain.Len() <= 120 || !reflect.DeepEqual(chain.Slice(0, 120), before.Chains[i]) {
 			t.Fatalf("chain %d was not continued", i+1)
+		}
+	}
+}
+
+// These two hold the parts of a model and of a checkpoint that the first lacks: ghosts, correlated noise, the coarse
+// model and a trajectory's state; and heat's quadratic.
+func TestFormatOneKeepsEveryKindOfModel(t *testing.T) {
+	t.Parallel()
+	for name, reason := range map[string]string{"hmc": "coarse model", "heat": "as asked"} {
+		s := site{t, t.TempDir()}
+		check(t, os.CopyFS(s.dir, os.DirFS("../../shared/testdata/format1")))
+		before := s.open(name + ".db")
+		model := must(before.Model())(t)
+		target, chain := must(model.Target(nil))(t), before.Chains[0]
+		if got := target.Misfit(chain.At(19)); math.Abs(got-chain.Misfit[19]) > 1e-9 || !strings.Contains(model.Plan().Reason(), reason) {
+			t.Fatalf("%s: the last misfit is stored as %v, and is now %v; %s", name, chain.Misfit[19], got, model.Plan().Reason())
+		}
+		s.write(name+".toml", strings.Replace(s.read(name+".toml"), "draws = 20", "target_ess = 400", 1))
+		s.command("coordinator start "+name+".toml --store "+name+".db").Expect(0, "resuming")
+		if after := s.open(name + ".db").Chains[0]; !reflect.DeepEqual(after.Slice(0, 20), chain) {
+			t.Errorf("%s: the chain was not continued", name)
 		}
 	}
 }
