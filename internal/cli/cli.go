@@ -86,6 +86,11 @@ func Interactive(cmd *cobra.Command) bool {
 // Run executes a program and returns its exit status. The first SIGINT or SIGTERM cancels the command's context;
 // a second one ends the process.
 func Run(root *cobra.Command) int {
+	// The heap is mostly arrays of numbers, which cost the collector nothing to scan. Go's default would let garbage
+	// grow as large as the model and the draws.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(30)
+	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop)

@@ -118,7 +118,8 @@ func (s *Summary) findPriorConflict(info numerics.Info) {
 		squares += (z.Mean*z.Mean + z.SD*z.SD) / float64(info.Coefficients)
 	}
 	if _, high := chiSquared(info.Coefficients); s.Verdict.Converged && squares > max(high, 2) {
-		s.find(PriorConflict, "Check prior.mean, raise prior.sd, or allow a rougher field with a smaller prior.s or a larger prior.tau.",
+		s.find(PriorConflict, "Check prior.mean, raise prior.sd or prior.boundary_sd, or allow a rougher field with a "+
+			"smaller prior.s or prior.length (a larger prior.tau).",
 			"The data pull the field far outside the prior: its coefficients are %.2g times the size that the prior expects.",
 			math.Sqrt(squares))
 	}

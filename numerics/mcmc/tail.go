@@ -9,19 +9,23 @@ import (
 
 const (
 	tailRadius = 4 // standard deviations of the reference, at which its own log density has fallen by 8
-	tailStarts = 2
-	tailSteps  = 10
+	tailStarts = 8
+	tailSteps  = 25
 )
 
 // tailDrop returns the least fall in the log posterior density, from the mode to the sphere |x| = tailRadius, that
-// a short projected descent finds. A small fall is a tail or a curved ridge that the reference misses, and that
+// projected descents find. A small fall is a tail or a curved ridge that the reference misses, and that
 // draws from the reference would hardly ever show.
 func (s *Sampler) tailDrop(ctx context.Context) float64 {
 	d := s.plan.dim()
 	vector := func() []float64 { return make([]float64, d) }
 	x, force, next, nextForce, z, grad := vector(), vector(), vector(), vector(), vector(), vector()
+	target := s.target
 	energy := func(x, force []float64) float64 {
-		return s.plan.Reference.evaluate(s.target, x, z, force, grad) + dense.Dot(z, z)/2
+		return s.plan.Reference.evaluate(target, x, z, force, grad) + dense.Dot(z, z)/2
+	}
+	if g, ok := s.target.(guide); ok && finite(g.RoughGradient(s.plan.Mode, grad)) {
+		target = rough{s.target, g} // it has the same shape, for far less
 	}
 	atMode, least := energy(x, force), math.Inf(1)
 	for start := range tailStarts {

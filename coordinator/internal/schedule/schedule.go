@@ -109,7 +109,11 @@ func (s *Scheduler) Deliver(from string, segment store.Segment) (bool, error) {
 	c := &s.chains[segment.Chain]
 	if need := len(c.draws.Z) + len(segment.Draws.Z); need > cap(c.draws.Z) {
 		// append would grow by a quarter, and so copy a long chain five times over.
-		c.draws.Z = append(make([]float64, 0, 2*need), c.draws.Z...)
+		room := 2 * need
+		if whole := s.stop.Draws * segment.Draws.Dim; whole >= need {
+			room = min(room, whole)
+		}
+		c.draws.Z = append(make([]float64, 0, room), c.draws.Z...)
 	}
 	c.draws.Append(segment.Draws)
 	c.head, c.digest, c.issued, c.failed = segment.Head, digest, false, nil

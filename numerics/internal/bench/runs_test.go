@@ -3,14 +3,21 @@
 package bench
 
 import (
+	"context"
 	"fmt"
+	"os"
+	"os/exec"
 	"path/filepath"
+	"regexp"
+	"runtime/pprof"
+	"strconv"
 	"testing"
 
-	"github.com/graphpcn/graphpcn/internal/posterior"
+	"github.com/nats-io/nats.go"
+
+	"github.com/graphpcn/graphpcn/coordinator"
 	"github.com/graphpcn/graphpcn/internal/source"
-	"github.com/graphpcn/graphpcn/numerics"
-	"github.com/graphpcn/graphpcn/shared"
+	"github.com/graphpcn/graphpcn/worker"
 )
 
 func (p *problem) open(b *testing.B) *source.Run {
@@ -32,30 +39,33 @@ func BenchmarkThreads(b *testing.B) {
 	}
 }
 
-// BenchmarkOverhead takes from a converged run's processor time what the same model, draws and stop rule cost in
-// this process. What is left is NATS, msgpack and bbolt, the program's start, its summary, and unused draws.
+// BenchmarkOverhead profiles a converged run in this process, and gives the shares of its processor time.
 func BenchmarkOverhead(b *testing.B) {
-	for _, ess := range []int{400, 20_000} {
-		b.Run(fmt.Sprint("ess-", ess), func(b *testing.B) {
-			p := torus(b, "gpdm", 36, false)
-			whole := p.sample(b, fmt.Sprintln("target_ess =", ess), "--workers=1").processor
-			run := p.open(b)
-			var model *numerics.Model
-			sampling := processor(func() {
-				problem, settings, _, err := shared.ReadProblem(filepath.Join(p.dir, "problem.toml"))
-				model = must(numerics.Build(b.Context(), must(problem, err), settings, nil))
-				sampler := must(model.NewSampler())
-				for chain, progress := range run.Info.Progress {
-					must(sampler.Advance(model.Plan().Start(chain), progress.Draws, nil))
-				}
+	for _, c := range []struct{ name, operator, sampler string }{
+		{"gpdm", "gpdm", ""}, {"gpdm-long", "gpdm", "target_ess = 20000"}, {"voronoi-long", "voronoi", "target_ess = 20000"},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			p := torus(b, c.operator, 36, false)
+			write(p.dir, "problem.toml", p.text+c.sampler)
+			profile := must(os.Create(filepath.Join(p.dir, "cpu.prof")))
+			must(0, pprof.StartCPUProfile(profile))
+			seconds := processor(func() {
+				must(0, coordinator.Run(b.Context(), filepath.Join(p.dir, "problem.toml"), coordinator.Options{
+					Store: p.store(),
+					Local: func(ctx context.Context, conn *nats.Conn, run string) error {
+						return worker.Join(ctx, worker.Options{Conn: conn, Run: run})
+					},
+				}))
 			})
-			checks := processor(func() {
-				rule := posterior.NewRule(model, float64(ess), 1.01)
-				for n := 100; !rule.Check(run.Chains, n).Converged; {
-					n += (n + 3) / 4
-				}
-			})
-			report(b, whole, "s", 100*checks/whole, "%rule", 100*(whole-sampling-checks)/whole, "%rest")
+			pprof.StopCPUProfile()
+			must(0, profile.Close())
+			share := func(focus, ignore string) float64 {
+				out := must(exec.Command("go", "tool", "pprof", "-top", "-nodefraction=0", "-focus="+focus, "-ignore="+ignore, profile.Name()).Output())
+				return must(strconv.ParseFloat(string(regexp.MustCompile(`([\d.]+)% of`).FindSubmatch(out)[1]), 64))
+			}
+			report(b, seconds, "s",
+				share(`nats-io|msgpack|bbolt|internal/(pack|wire|store|bus)\.`, "numerics"), "%transport",
+				share(`internal/posterior\.`, `Summarize|describe`), "%rule", share(`Summarize|describe`, "numerics"), "%summary")
 		})
 	}
 }
