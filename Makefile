@@ -40,9 +40,10 @@ calibrate: ## ranks and cover over 400 truths, for each sampler and equation
 
 BENCH := PYTHON=$(PYTHON) $(GO) test -tags external -run '^$$' -timeout 1h
 
-# The runs come first and alone, since a child's peak memory starts from its parent's.
+# Runs that give their memory have a process each, since a child's peak starts from its parent's.
 bench: ## the figures of docs/performance.md; needs Linux, SciPy and R's posterior. SCAN=/path/to/mesh adds a scan
-	$(BENCH) -benchtime 1x -bench 'Length|Modes|Points' ./numerics/internal/bench
+	$(BENCH) -benchtime 1x -bench Points ./numerics/internal/bench
+	$(BENCH) -benchtime 1x -bench 'Length|Modes' ./numerics/internal/bench
 	$(BENCH) -benchtime 1x -bench 'Step|ESS|Solvers|Threads|Overhead' ./numerics/internal/bench
 	$(BENCH) -benchtime 3x -bench SummaryAgainstR ./test/readers
 	$(BENCH) -p 1 -bench 'Peak|Bandwidth|Lanes' ./numerics/internal/dense ./numerics/internal/sparse
