@@ -103,7 +103,7 @@ func Run(root *cobra.Command) int {
 		return 0
 	}
 	if !started {
-		err = fault.Inputf("%s\nRun '%s --help' for usage.", strings.TrimSpace(err.Error()), cmd.CommandPath())
+		err = fault.Inputf("%s\nUsage: %s\nRun '%s --help' for more.", strings.TrimSpace(err.Error()), cmd.UseLine(), cmd.CommandPath())
 	} else if errors.Is(err, context.Canceled) && err.Error() == context.Canceled.Error() {
 		err = errors.New("interrupted")
 	}
