@@ -33,7 +33,8 @@ func TestTruthExplainsTheReadings(t *testing.T) {
 	for _, e := range All() {
 		t.Run(e.Name, func(t *testing.T) {
 			f := load(t, e, false)
-			theta, err := problem.ReadField(filepath.Join(filepath.Dir(f.Path), "truth.csv"), f.Problem.Geometry.Cloud)
+			truthFile, err := problem.OpenField(filepath.Join(filepath.Dir(f.Path), "truth.csv"), f.Problem.Geometry.Cloud)
+			theta := truthFile.Values
 			if err != nil {
 				t.Fatal(err)
 			}

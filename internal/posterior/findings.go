@@ -38,11 +38,6 @@ const (
 	Setup         Kind = "setup" // a warning from reading the input, building the model or planning the run
 )
 
-// Has reports whether there is a finding of a kind.
-func (s *Summary) Has(kind Kind) bool {
-	return slices.ContainsFunc(s.Findings, func(f Finding) bool { return f.Kind == kind })
-}
-
 func (s *Summary) find(kind Kind, remedy, format string, args ...any) {
 	s.Findings = append(s.Findings, Finding{kind, fmt.Sprintf(format, args...), remedy})
 }

@@ -138,6 +138,3 @@ func (s *Summary) Worst(k int) []Variable {
 	})
 	return sorted[:min(k, len(sorted))]
 }
-
-// Passes reports whether one of the summary's variables keeps its bounds.
-func (s *Summary) Passes(v Variable) bool { return bounds{s.TargetESS, s.MaxRhat}.pass(v.mixing) }

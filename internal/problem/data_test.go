@@ -26,10 +26,11 @@ func TestFields(t *testing.T) {
 	}
 	cloud := mustLoad(t, base, "f.csv", "a,b\n0,5\n0,6\n0,7\n0,8\n", "g (1).dat", "5\n6\n7\n8\n").Problem.Geometry.Cloud
 	for _, spec := range []string{"x + 5", `{ file = "case/f.csv", column = "B" }`, "case/g (1).dat"} {
-		got, err := ReadField(spec, cloud)
+		field, err := OpenField(spec, cloud)
+		got := field.Values
 		equal(t, []any{got, err}, []any{want, nil})
 	}
-	_, err := ReadField("{ file = f.csv }", cloud)
+	_, err := OpenField("{ file = f.csv }", cloud)
 	inputtest.Refused(t, err, "single quotes")
 }
 

@@ -29,13 +29,7 @@ type Field struct {
 	place   func(point int) string // in that file
 }
 
-// ReadField reads a field given on a command line: a number, a formula, a file, or { file = ..., column = ... }.
-func ReadField(spec string, cloud numerics.Cloud) ([]float64, error) {
-	f, err := OpenField(spec, cloud)
-	return f.Values, err
-}
-
-// OpenField is ReadField for a caller that needs to know which file was read.
+// OpenField reads a field given on a command line: a number, a formula, a file, or { file = ..., column = ... }.
 func OpenField(spec string, cloud numerics.Cloud) (Field, error) {
 	document := map[string]any{"field": spec}
 	if strings.HasPrefix(strings.TrimSpace(spec), "{") {

@@ -41,5 +41,5 @@ func Loop(m *geometry.Manifold, loop int, selfTuned bool) (a *sparse.CSR, mass [
 		}
 		w = symmetric(n, edges)
 	}
-	return laplacian(w, rowSums(w, 0)), mass
+	return GraphLaplacian(w), mass
 }

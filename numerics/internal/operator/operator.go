@@ -98,6 +98,9 @@ func rowSums(a *sparse.CSR, base float64) []float64 {
 	return sums
 }
 
+// GraphLaplacian returns D - w, where D holds the row sums of w.
+func GraphLaplacian(w *sparse.CSR) *sparse.CSR { return laplacian(w, rowSums(w, 0)) }
+
 // laplacian returns diag(diagonal) - w.
 func laplacian(w *sparse.CSR, diagonal []float64) *sparse.CSR {
 	size := len(w.Col) + w.Rows

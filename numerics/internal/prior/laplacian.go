@@ -58,7 +58,7 @@ func NewLaplacian(d Domain, kind string, neighbors int, ghosts *int) (*Laplacian
 	}
 	l.volume = floats.SumCompensated(l.mass)
 	if l.harmonic == nil {
-		l.matrix = graphLaplacian(d.Operator.Weights)
+		l.matrix = operator.GraphLaplacian(d.Operator.Weights)
 		return l, nil
 	}
 	n := d.Dirichlet.Unknowns()
@@ -71,22 +71,6 @@ func NewLaplacian(d Domain, kind string, neighbors int, ghosts *int) (*Laplacian
 	var err error
 	l.matrix, err = l.harmonic.Laplacian(l.mass)
 	return l, err
-}
-
-// graphLaplacian returns D - W.
-func graphLaplacian(w *sparse.CSR) *sparse.CSR {
-	b := sparse.NewBuilder(w.Rows, len(w.Col)+w.Rows)
-	for i := range w.Rows {
-		cols, vals := w.Row(i)
-		degree := 0.0
-		for k, j := range cols {
-			b.Add(j, -vals[k])
-			degree += vals[k]
-		}
-		b.Add(int32(i), degree)
-		b.EndRow()
-	}
-	return b.CSR()
 }
 
 // Evolve lets heat flow through u for a time t. The harmonic function with u's boundary values stays, and the rest
