@@ -23,12 +23,9 @@ demo: build ## the paper's semi-torus, from input files to a report
 test: ## every test that needs only Go
 	$(GO) test ./...
 
-# -race also turns on pointer checks, which abort where bbolt reads the stores that tests damage on purpose.
-RACE := $(GO) test -race -gcflags='go.etcd.io/bbolt/...=-d=checkptr=0'
-
 test-race: ## the concurrent packages under the race detector; needs a C compiler
-	$(RACE) ./coordinator/... ./worker ./internal/bus ./internal/store ./internal/posterior ./numerics/internal/parallel ./test/cluster
-	$(RACE) -run 'Travels|Example' ./numerics
+	$(GO) test -race ./coordinator/... ./worker ./internal/bus ./internal/store ./internal/posterior ./numerics/internal/parallel ./test/cluster
+	$(GO) test -race -run 'Travels|Example' ./numerics
 
 test-portable: ## the numerics without assembly
 	$(GO) test -tags purego ./numerics/internal/dense ./numerics/internal/sparse ./numerics/internal/lanes ./numerics/internal/eigen

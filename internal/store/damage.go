@@ -41,17 +41,23 @@ const (
 	branchFlag  = 0x01
 )
 
-// checkPages looks for the two kinds of damage that guard and the checksums cannot catch in time: branches that
-// lead in a circle, which overflow the stack, and, if the free list is loaded, pages in use that it offers for reuse.
+// checkPages looks for the damage that guard and the checksums cannot catch in time, or every time: branches that
+// lead in a circle, which overflow the stack; inline buckets that are cut short; and, if the free list is loaded,
+// pages in use that it offers for reuse.
 func (s *Store) checkPages(tx *bolt.Tx) error {
 	pages := map[uint64]bool{}
 	if s.circles(uint64(tx.Cursor().Bucket().Root()), pages) {
 		return s.damaged("the pages that list its buckets lead in a circle")
 	}
-	s.tangled = map[string]bool{}
+	s.unreadable = map[string]string{}
+	for id := range pages {
+		for _, name := range s.cutBuckets(id, s.Size()) {
+			s.unreadable[name] = "the bucket %q is cut short"
+		}
+	}
 	err := tx.ForEach(func(name []byte, b *bolt.Bucket) error {
-		if b != nil && len(name) < 64 && s.circles(uint64(b.Root()), pages) {
-			s.tangled[string(name)] = true
+		if b != nil && len(name) < 64 && s.unreadable[string(name)] == "" && s.circles(uint64(b.Root()), pages) {
+			s.unreadable[string(name)] = "the pages of the bucket %q lead in a circle"
 		}
 		return nil
 	})

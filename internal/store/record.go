@@ -66,8 +66,8 @@ func writable(tx *bolt.Tx, name []byte) (bucket, error) {
 
 // get returns a record's payload, which is valid until the transaction ends.
 func (s *Store) get(tx *bolt.Tx, name, key []byte, what string) ([]byte, error) {
-	if s.tangled[string(name)] {
-		return nil, s.damaged("the pages of the bucket %q lead in a circle", name)
+	if why := s.unreadable[string(name)]; why != "" {
+		return nil, s.damaged(why, name)
 	}
 	b := bucket{tx.Bucket(name), name}
 	if b.Bucket == nil {

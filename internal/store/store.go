@@ -37,7 +37,7 @@ type Store struct {
 	db   *bolt.DB
 	file *os.File // the one that db holds
 
-	tangled map[string]bool // buckets in which a search might never end
+	unreadable map[string]string // buckets that bbolt cannot safely search, each with a format that says why
 }
 
 // Is reports whether path names a bbolt file, whole or not. No other file of this project is one.

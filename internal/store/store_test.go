@@ -139,6 +139,26 @@ func TestDamageNeverPassesForData(t *testing.T) {
 	}
 }
 
+// The records are all still in the file here, so a reader that ran past the bucket's end could find them sound.
+func TestInlineBucketCutShort(t *testing.T) {
+	x := newSample(t, 9000)
+	b, err := os.ReadFile(x.path)
+	check(t, err)
+	name, word := blockBucket(0, 20), binary.NativeEndian
+	for at := 0; at+elementSize <= len(b); at += elementSize {
+		key := int64(at) + int64(word.Uint32(b[at+4:]))
+		if word.Uint32(b[at:]) == bucketFlag && key < int64(len(b)) && bytes.HasPrefix(b[key:], name) {
+			word.PutUint32(b[at+12:], word.Uint32(b[at+12:])-2)
+		}
+	}
+	check(t, os.WriteFile(x.path, b, 0o600))
+
+	report, err := Verify(x.path)
+	if err != nil || !strings.Contains(strings.Join(report.Damage, ""), "cut short") || report.Chains[0].Draws.Len() != 20 || !report.Chains[1].Whole() {
+		t.Fatalf("got %v and %v", report.Damage, err)
+	}
+}
+
 func TestPagesThatLeadInACircle(t *testing.T) {
 	x := newSample(t, 6*PartSize)
 	s, err := Open(x.path)
