@@ -24,11 +24,11 @@ test: ## every test that needs only Go
 	$(GO) test ./...
 
 test-race: ## the concurrent packages under the race detector; needs a C compiler
-	$(GO) test -race ./coordinator/... ./worker ./internal/bus ./internal/store ./internal/posterior ./numerics/internal/parallel ./test/cluster
+	$(GO) test -race ./coordinator/... ./worker ./internal/bus ./internal/store ./internal/posterior ./numerics/internal/linalg/parallel ./test/cluster
 	$(GO) test -race -run 'Travels|Example' ./numerics
 
 test-portable: ## the numerics without assembly
-	$(GO) test -tags purego ./numerics/internal/dense ./numerics/internal/sparse ./numerics/internal/lanes ./numerics/internal/eigen
+	$(GO) test -tags purego ./numerics/internal/linalg/dense ./numerics/internal/linalg/sparse ./numerics/internal/linalg/lanes ./numerics/internal/linalg/eigen
 	$(GO) test -tags purego -run 'Tuned|Derivatives' ./numerics
 
 test-external: ## outputs against real readers and a browser; .ci/run lists the Debian packages
@@ -45,7 +45,7 @@ bench: ## the figures of docs/performance.md; needs Linux, SciPy and R's posteri
 	$(BENCH) -benchtime 1x -bench 'Length|Modes' ./numerics/internal/bench
 	$(BENCH) -benchtime 1x -bench 'Step|ESS|Solvers|Threads|Overhead' ./numerics/internal/bench
 	$(BENCH) -benchtime 3x -bench SummaryAgainstR ./test/readers
-	$(BENCH) -p 1 -bench 'Peak|Bandwidth|Lanes' ./numerics/internal/dense ./numerics/internal/sparse
+	$(BENCH) -p 1 -bench 'Peak|Bandwidth|Lanes' ./numerics/internal/linalg/dense ./numerics/internal/linalg/sparse
 
 lint: ## needs golangci-lint
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }

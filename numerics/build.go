@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/graphpcn/graphpcn/internal/pack"
-	"github.com/graphpcn/graphpcn/numerics/internal/heat"
+	"github.com/graphpcn/graphpcn/numerics/internal/forward/heat"
 	"github.com/graphpcn/graphpcn/numerics/internal/observe"
 	"github.com/graphpcn/graphpcn/numerics/internal/prior"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/graphpcn/graphpcn/numerics/internal/shapes"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/shapes"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
 

@@ -8,9 +8,9 @@ import (
 	"slices"
 
 	"github.com/graphpcn/graphpcn/internal/fault"
-	"github.com/graphpcn/graphpcn/numerics/internal/elliptic"
-	"github.com/graphpcn/graphpcn/numerics/internal/geometry"
-	"github.com/graphpcn/graphpcn/numerics/internal/operator"
+	"github.com/graphpcn/graphpcn/numerics/internal/forward/elliptic"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/operator"
 	"github.com/graphpcn/graphpcn/numerics/internal/prior"
 )
 

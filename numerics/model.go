@@ -7,9 +7,9 @@ import (
 	"sync"
 
 	"github.com/graphpcn/graphpcn/internal/pack"
-	"github.com/graphpcn/graphpcn/numerics/internal/dense"
-	"github.com/graphpcn/graphpcn/numerics/internal/elliptic"
-	"github.com/graphpcn/graphpcn/numerics/internal/heat"
+	"github.com/graphpcn/graphpcn/numerics/internal/forward/elliptic"
+	"github.com/graphpcn/graphpcn/numerics/internal/forward/heat"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/observe"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/graphpcn/graphpcn/internal/fault"
-	"github.com/graphpcn/graphpcn/numerics/internal/shapes"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/shapes"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
 

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/graphpcn/graphpcn/numerics/internal/shapes"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/shapes"
 )
 
 // priorOf builds a prior, and returns its model and each point's row of the basis.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/graphpcn/graphpcn/numerics/internal/shapes"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/shapes"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
 

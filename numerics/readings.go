@@ -7,8 +7,8 @@ import (
 
 	"github.com/graphpcn/graphpcn/internal/fault"
 	"github.com/graphpcn/graphpcn/internal/pack"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
 	"github.com/graphpcn/graphpcn/numerics/internal/observe"
-	"github.com/graphpcn/graphpcn/numerics/internal/sparse"
 )
 
 const (

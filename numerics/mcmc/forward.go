@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/graphpcn/graphpcn/internal/pack"
-	"github.com/graphpcn/graphpcn/numerics/internal/dense"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 )
 
 // Forward is a model of your own: Data = Predict(z) + noise, with z standard normal. Derivatives are taken by

@@ -7,8 +7,8 @@ import (
 
 	"github.com/graphpcn/graphpcn/internal/fault"
 	"github.com/graphpcn/graphpcn/internal/pack"
-	"github.com/graphpcn/graphpcn/numerics/internal/dense"
-	"github.com/graphpcn/graphpcn/numerics/internal/eigen"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/eigen"
 )
 
 // maxCondition bounds the ratio of the posterior's greatest and least precision. At the bound, rounding in JᵀJ

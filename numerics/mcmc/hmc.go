@@ -4,7 +4,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/graphpcn/graphpcn/numerics/internal/dense"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 )
 
 const (

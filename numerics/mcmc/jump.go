@@ -3,7 +3,7 @@ package mcmc
 import (
 	"math"
 
-	"github.com/graphpcn/graphpcn/numerics/internal/dense"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 )
 
 // pcnJumpEvery is how many of pCN's steps go to one jump, which costs a direct solve. Each of hmc's has one.

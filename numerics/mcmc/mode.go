@@ -15,7 +15,7 @@ import (
 
 	"github.com/graphpcn/graphpcn/internal/fault"
 	"github.com/graphpcn/graphpcn/internal/pack"
-	"github.com/graphpcn/graphpcn/numerics/internal/dense"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 )
 
 const (

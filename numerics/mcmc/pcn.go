@@ -3,7 +3,7 @@ package mcmc
 import (
 	"math"
 
-	"github.com/graphpcn/graphpcn/numerics/internal/dense"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 )
 
 const (

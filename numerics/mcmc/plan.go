@@ -9,7 +9,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/graphpcn/graphpcn/internal/pack"
-	"github.com/graphpcn/graphpcn/numerics/internal/dense"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 )
 
 // overdispersion widens the chains' first points beyond the reference Gaussian, so that R-hat has something to prove.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/graphpcn/graphpcn/numerics/internal/dense"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 )
 
 // Sampler advances any chain of a plan. It holds a Target and working memory, so each goroutine needs its own.

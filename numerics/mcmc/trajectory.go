@@ -5,7 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/graphpcn/graphpcn/internal/pack"
-	"github.com/graphpcn/graphpcn/numerics/internal/dense"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 )
 
 // maxDoublings bounds a trajectory at 1,024 points.

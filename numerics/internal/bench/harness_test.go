@@ -17,7 +17,7 @@ import (
 	"time"
 
 	"github.com/graphpcn/graphpcn/internal/testbin"
-	"github.com/graphpcn/graphpcn/numerics/internal/shapes"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/shapes"
 )
 
 func TestMain(m *testing.M) { testbin.Main(m) }

@@ -15,12 +15,12 @@ import (
 	"github.com/graphpcn/graphpcn/internal/geofile"
 	"github.com/graphpcn/graphpcn/internal/posterior"
 	"github.com/graphpcn/graphpcn/numerics"
-	"github.com/graphpcn/graphpcn/numerics/internal/eigen"
-	"github.com/graphpcn/graphpcn/numerics/internal/elliptic"
-	"github.com/graphpcn/graphpcn/numerics/internal/geometry"
-	"github.com/graphpcn/graphpcn/numerics/internal/operator"
-	"github.com/graphpcn/graphpcn/numerics/internal/shapes"
-	"github.com/graphpcn/graphpcn/numerics/internal/sparse"
+	"github.com/graphpcn/graphpcn/numerics/internal/forward/elliptic"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/eigen"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/operator"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/shapes"
 	"github.com/graphpcn/graphpcn/shared"
 )
 

@@ -12,8 +12,8 @@ import (
 
 	"github.com/graphpcn/graphpcn/internal/fault"
 	"github.com/graphpcn/graphpcn/internal/pack"
-	"github.com/graphpcn/graphpcn/numerics/internal/dense"
-	"github.com/graphpcn/graphpcn/numerics/internal/sparse"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
 )
 
 // Map gives residual = Decorrelate (Probe u - Data). The rows of Probe and Data are divided by each reading's

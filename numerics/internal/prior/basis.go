@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphpcn/graphpcn/internal/fault"
-	"github.com/graphpcn/graphpcn/numerics/internal/dense"
-	"github.com/graphpcn/graphpcn/numerics/internal/eigen"
-	"github.com/graphpcn/graphpcn/numerics/internal/operator"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/eigen"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/operator"
 )
 
 const (

@@ -7,12 +7,12 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/graphpcn/graphpcn/numerics/internal/dense"
-	"github.com/graphpcn/graphpcn/numerics/internal/eigen"
-	"github.com/graphpcn/graphpcn/numerics/internal/elliptic"
-	"github.com/graphpcn/graphpcn/numerics/internal/geometry"
-	"github.com/graphpcn/graphpcn/numerics/internal/operator"
-	"github.com/graphpcn/graphpcn/numerics/internal/sparse"
+	"github.com/graphpcn/graphpcn/numerics/internal/forward/elliptic"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/eigen"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/operator"
 )
 
 // The Laplacians that a prior can be built on.

@@ -1,0 +1,141 @@
+package geometry
+
+import (
+	"slices"
+
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/cloud"
+)
+
+// merge makes one node of each group of repeated or nearly repeated rows.
+func (b *builder) merge() {
+	b.Coords = b.in.Coords
+	rows := len(b.Coords) / b.Ambient
+	b.NodeOf, b.RowOf = cloud.Range(rows), cloud.Range(rows)
+	b.mergeEqual()
+	equal := rows - b.Len()
+	b.tree = b.Points().Tree()
+	b.mergeClose()
+	// Meshes repeat vertices as a matter of course.
+	if near := rows - equal - b.Len(); near > 0 || equal > 0 && len(b.in.Faces) == 0 {
+		b.warn("%d repeated and %d nearly repeated points were merged with others; results still have a row for each", equal, near)
+	}
+}
+
+func (b *builder) mergeEqual() {
+	p, order, sets := b.Points(), cloud.Range(b.Len()), cloud.NewSets(b.Len())
+	slices.SortFunc(order, func(i, j int32) int { return slices.Compare(p.At(i), p.At(j)) })
+	for k := 1; k < len(order); k++ {
+		if slices.Equal(p.At(order[k-1]), p.At(order[k])) {
+			sets.Join(order[k-1], order[k])
+		}
+	}
+	b.collapse(sets)
+}
+
+// mergeClose merges each cluster that is tiny beside both the whole geometry and the distance to the next point.
+// The second condition keeps fine detail apart, and neither depends on the units or on the distance from the origin.
+func (b *builder) mergeClose() {
+	const (
+		largestCluster = 48
+		tiny, roundOff = 1e-4, 2e-6 // of the size; the second covers float32 and six printed digits
+		alone, apart   = 1e-3, 2e-2 // of the distance to the next point, for tiny and for roundOff
+	)
+	p, size := b.Points(), b.Points().Size()
+	below := func(dist2, length, other2 float64) bool { return dist2 <= length*length*other2 }
+	pairs := slices.Concat(cloud.Blocks(b.Len(), func(from, to int) (pairs [][2]int32) {
+		search := b.tree.Searcher()
+		for _, i := range b.tree.Order()[from:to] {
+			near := search.Nearest(p.At(i), 2)
+			for k := 4; len(near) == k/2 && k <= 2*largestCluster && below(near[k/2-1].Dist2, tiny, size*size); k *= 2 {
+				near = search.Nearest(p.At(i), k)
+			}
+			for last := len(near) - 2; last > 0; last-- {
+				d, next := near[last].Dist2, near[last+1].Dist2
+				if below(d, tiny, size*size) && below(d, alone, next) || below(d, roundOff, size*size) && below(d, apart, next) {
+					for _, n := range near[:last+1] {
+						pairs = append(pairs, [2]int32{i, n.Index})
+					}
+					break
+				}
+			}
+		}
+		return pairs
+	})...)
+	if len(pairs) == 0 {
+		return
+	}
+	sets := cloud.NewSets(b.Len())
+	for _, pair := range pairs {
+		sets.Join(pair[0], pair[1])
+	}
+	b.collapse(sets)
+	b.tree = b.Points().Tree()
+}
+
+// collapse keeps the first node of each set.
+func (b *builder) collapse(sets cloud.Sets) {
+	b.keep(func(i int32) bool { return sets.Find(i) == i }, sets.Find)
+}
+
+// keep drops the nodes that are not wanted, and gives their rows to the wanted node that heir names.
+// It returns the new number of each old node.
+func (b *builder) keep(wanted func(int32) bool, heir func(int32) int32) []int32 {
+	number := make([]int32, b.Len())
+	var kept, rows []int32
+	for i := range int32(b.Len()) {
+		if wanted(i) {
+			number[i], kept, rows = int32(len(kept)), append(kept, i), append(rows, b.RowOf[i])
+		}
+	}
+	for i := range int32(b.Len()) {
+		if !wanted(i) {
+			number[i] = number[heir(i)]
+		}
+	}
+	for row, node := range b.NodeOf {
+		b.NodeOf[row] = number[node]
+	}
+	if len(b.Smoothed) > 0 {
+		b.Smoothed = b.Points().Select(kept).X
+	}
+	b.Coords, b.RowOf = cloud.Points{Dim: b.Ambient, X: b.Coords}.Select(kept).X, rows
+	return number
+}
+
+// dropUnused gives the rows of each node that is in no cell to the nearest node that is in one.
+func (b *builder) dropUnused(used []bool, reason string) {
+	first := slices.Index(used, false)
+	if first < 0 {
+		return
+	}
+	b.warn("%d points %s, the first in row %d; each takes the values of its nearest neighbour on the %s", b.Len()-count(used), reason, b.RowOf[first], b.noun())
+	unused := func(i int32) bool { return !used[i] }
+	p, kept := b.Points(), slices.DeleteFunc(cloud.Range(b.Len()), unused)
+	b.tree = p.Select(kept).Tree()
+	search := b.tree.Searcher()
+	number := b.keep(func(i int32) bool { return used[i] }, func(i int32) int32 { return kept[search.Nearest(p.At(i), 1)[0].Index] })
+	b.listed = slices.DeleteFunc(b.listed, unused)
+	for _, list := range [][]int32{b.cells(), b.listed} {
+		for k, node := range list {
+			list[k] = number[node]
+		}
+	}
+}
+
+// mark flags the given nodes among n.
+func mark(n int, nodes []int32) []bool {
+	marked := make([]bool, n)
+	for _, i := range nodes {
+		marked[i] = true
+	}
+	return marked
+}
+
+func count(flags []bool) (n int) {
+	for _, flag := range flags {
+		if flag {
+			n++
+		}
+	}
+	return n
+}
