@@ -6,7 +6,7 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo deve
 
 PROGRAMS  := coordinator worker diagnostics
 PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
-BUILD     := CGO_ENABLED=0 $(GO) build -ldflags '-s -w -X github.com/graphpcn/graphpcn/internal/cli.version=$(VERSION)'
+BUILD     := CGO_ENABLED=0 $(GO) build -ldflags '-s -w -X github.com/graphpcn/graphpcn/internal/program/cli.version=$(VERSION)'
 
 .PHONY: build demo test test-race test-portable test-external calibrate bench lint install dist clean
 
@@ -24,7 +24,7 @@ test: ## every test that needs only Go
 	$(GO) test ./...
 
 test-race: ## the concurrent packages under the race detector; needs a C compiler
-	$(GO) test -race ./coordinator/... ./worker ./internal/bus ./internal/store ./internal/posterior ./numerics/internal/linalg/parallel ./test/cluster
+	$(GO) test -race ./coordinator/... ./worker ./internal/run/bus ./internal/run/store ./internal/posterior ./numerics/internal/linalg/parallel ./test/cluster
 	$(GO) test -race -run 'Travels|Example' ./numerics
 
 test-portable: ## the numerics without assembly
@@ -32,7 +32,7 @@ test-portable: ## the numerics without assembly
 	$(GO) test -tags purego -run 'Tuned|Derivatives' ./numerics
 
 test-external: ## outputs against real readers and a browser; .ci/run lists the Debian packages
-	PYTHON=$(PYTHON) $(GO) test -tags external ./test/readers ./test/browser ./internal/geofile
+	PYTHON=$(PYTHON) $(GO) test -tags external ./test/readers ./test/browser ./internal/input/geofile
 
 calibrate: ## ranks and cover over 400 truths, for each sampler and equation
 	$(GO) test ./numerics -run '^TestCalibration$$' -v -timeout 1h -calibrate
@@ -63,7 +63,7 @@ dist: ## archives and checksums for Linux, macOS and Windows, in dist/
 		GOOS=$$os GOARCH=$$arch $(BUILD) -trimpath -o $$folder/ ./cmd/...; \
 		cp -R README.md docs $$folder; \
 	done
-	$(GO) run ./internal/archive dist
+	$(GO) run ./deploy/archive dist
 
 -include deploy/targets.mk test/paper/targets.mk
 

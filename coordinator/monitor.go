@@ -5,9 +5,9 @@ import (
 	"time"
 
 	"github.com/graphpcn/graphpcn/coordinator/internal/schedule"
-	"github.com/graphpcn/graphpcn/internal/bus"
 	"github.com/graphpcn/graphpcn/internal/posterior"
-	"github.com/graphpcn/graphpcn/internal/store"
+	"github.com/graphpcn/graphpcn/internal/run/bus"
+	"github.com/graphpcn/graphpcn/internal/run/store"
 )
 
 // monitor keeps the figures that people watch fresh. They decide nothing, so they get a small share of the time,

@@ -13,12 +13,12 @@ import (
 	"time"
 
 	"github.com/graphpcn/graphpcn/coordinator/internal/schedule"
-	"github.com/graphpcn/graphpcn/internal/cli"
-	"github.com/graphpcn/graphpcn/internal/fault"
-	"github.com/graphpcn/graphpcn/internal/problem"
-	"github.com/graphpcn/graphpcn/internal/source"
-	"github.com/graphpcn/graphpcn/internal/store"
-	"github.com/graphpcn/graphpcn/internal/wire"
+	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/input/problem"
+	"github.com/graphpcn/graphpcn/internal/program/cli"
+	"github.com/graphpcn/graphpcn/internal/run/source"
+	"github.com/graphpcn/graphpcn/internal/run/store"
+	"github.com/graphpcn/graphpcn/internal/run/wire"
 	"github.com/graphpcn/graphpcn/numerics"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )

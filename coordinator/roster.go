@@ -4,8 +4,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/graphpcn/graphpcn/internal/store"
-	"github.com/graphpcn/graphpcn/internal/wire"
+	"github.com/graphpcn/graphpcn/internal/run/store"
+	"github.com/graphpcn/graphpcn/internal/run/wire"
 )
 
 // maxAbsent is how many workers are remembered after they have gone.

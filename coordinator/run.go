@@ -12,10 +12,10 @@ import (
 	"github.com/graphpcn/graphpcn/coordinator/internal/metrics"
 	"github.com/graphpcn/graphpcn/coordinator/internal/queue"
 	"github.com/graphpcn/graphpcn/coordinator/internal/schedule"
+	"github.com/graphpcn/graphpcn/internal/input/problem"
 	"github.com/graphpcn/graphpcn/internal/posterior"
-	"github.com/graphpcn/graphpcn/internal/problem"
-	"github.com/graphpcn/graphpcn/internal/progress"
-	"github.com/graphpcn/graphpcn/internal/store"
+	"github.com/graphpcn/graphpcn/internal/program/progress"
+	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/numerics"
 )
 

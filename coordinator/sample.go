@@ -8,7 +8,7 @@ import (
 
 	"github.com/graphpcn/graphpcn/coordinator/internal/schedule"
 	"github.com/graphpcn/graphpcn/internal/posterior"
-	"github.com/graphpcn/graphpcn/internal/store"
+	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
 

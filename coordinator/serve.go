@@ -9,9 +9,9 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/graphpcn/graphpcn/coordinator/internal/schedule"
-	"github.com/graphpcn/graphpcn/internal/cli"
-	"github.com/graphpcn/graphpcn/internal/store"
-	"github.com/graphpcn/graphpcn/internal/wire"
+	"github.com/graphpcn/graphpcn/internal/program/cli"
+	"github.com/graphpcn/graphpcn/internal/run/store"
+	"github.com/graphpcn/graphpcn/internal/run/wire"
 )
 
 // serve subscribes the handlers. Each subject has a goroutine of its own, so a query never holds up a result.

@@ -8,10 +8,10 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/graphpcn/graphpcn/coordinator/internal/queue"
-	"github.com/graphpcn/graphpcn/internal/bus"
-	"github.com/graphpcn/graphpcn/internal/fault"
-	"github.com/graphpcn/graphpcn/internal/store"
-	"github.com/graphpcn/graphpcn/internal/wire"
+	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/run/bus"
+	"github.com/graphpcn/graphpcn/internal/run/store"
+	"github.com/graphpcn/graphpcn/internal/run/wire"
 )
 
 const (

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/graphpcn/graphpcn/internal/pack"
+	"github.com/graphpcn/graphpcn/internal/base/pack"
 	"github.com/graphpcn/graphpcn/numerics/internal/forward/heat"
 	"github.com/graphpcn/graphpcn/numerics/internal/observe"
 	"github.com/graphpcn/graphpcn/numerics/internal/prior"

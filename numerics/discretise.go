@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/graphpcn/graphpcn/internal/fault"
+	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/numerics/internal/forward/elliptic"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/operator"

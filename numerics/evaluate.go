@@ -9,7 +9,7 @@ import (
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/graphpcn/graphpcn/internal/fault"
+	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/numerics/internal/forward/elliptic"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/lanes"

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/graphpcn/graphpcn/internal/pack"
+	"github.com/graphpcn/graphpcn/internal/base/pack"
 	"github.com/graphpcn/graphpcn/numerics/internal/forward/elliptic"
 	"github.com/graphpcn/graphpcn/numerics/internal/forward/heat"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"

@@ -1,7 +1,7 @@
 package shared
 
 import (
-	"github.com/graphpcn/graphpcn/internal/problem"
+	"github.com/graphpcn/graphpcn/internal/input/problem"
 	"github.com/graphpcn/graphpcn/numerics"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )

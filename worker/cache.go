@@ -8,7 +8,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/graphpcn/graphpcn/internal/store"
+	"github.com/graphpcn/graphpcn/internal/run/store"
 )
 
 // cachedModels is how many models a cache keeps.

@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/graphpcn/graphpcn/internal/store"
+	"github.com/graphpcn/graphpcn/internal/run/store"
 )
 
 func TestCacheVerifiesAndStaysSmall(t *testing.T) {

@@ -11,8 +11,8 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/graphpcn/graphpcn/internal/store"
-	"github.com/graphpcn/graphpcn/internal/wire"
+	"github.com/graphpcn/graphpcn/internal/run/store"
+	"github.com/graphpcn/graphpcn/internal/run/wire"
 	"github.com/graphpcn/graphpcn/numerics"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/graphpcn/graphpcn/internal/cli"
-	"github.com/graphpcn/graphpcn/internal/inputtest"
+	"github.com/graphpcn/graphpcn/internal/program/cli"
+	"github.com/graphpcn/graphpcn/internal/testkit/inputtest"
 )
 
 func TestFromAnExampleToSimulatedReadings(t *testing.T) {

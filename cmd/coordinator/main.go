@@ -4,7 +4,7 @@ package main
 import (
 	"os"
 
-	"github.com/graphpcn/graphpcn/internal/cli"
+	"github.com/graphpcn/graphpcn/internal/program/cli"
 )
 
 var root = cli.NewRoot("coordinator", "Infer a hidden field on a curve or surface from noisy readings", `  coordinator example torus demo

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/graphpcn/graphpcn/internal/cli"
+	"github.com/graphpcn/graphpcn/internal/program/cli"
 	"github.com/graphpcn/graphpcn/internal/simulate"
 )
 

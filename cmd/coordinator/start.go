@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/graphpcn/graphpcn/coordinator"
-	"github.com/graphpcn/graphpcn/internal/bus"
-	"github.com/graphpcn/graphpcn/internal/cli"
-	"github.com/graphpcn/graphpcn/internal/fault"
+	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/program/cli"
+	"github.com/graphpcn/graphpcn/internal/run/bus"
 	"github.com/graphpcn/graphpcn/worker"
 )
 

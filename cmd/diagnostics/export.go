@@ -4,7 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/graphpcn/graphpcn/internal/export"
-	"github.com/graphpcn/graphpcn/internal/source"
+	"github.com/graphpcn/graphpcn/internal/run/source"
 )
 
 func init() { root.AddCommand(newExportCommand()) }

@@ -7,12 +7,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/graphpcn/graphpcn/internal/cli"
+	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/export"
-	"github.com/graphpcn/graphpcn/internal/fault"
-	"github.com/graphpcn/graphpcn/internal/geofile"
-	"github.com/graphpcn/graphpcn/internal/output"
-	"github.com/graphpcn/graphpcn/internal/source"
+	"github.com/graphpcn/graphpcn/internal/input/geofile"
+	"github.com/graphpcn/graphpcn/internal/program/cli"
+	"github.com/graphpcn/graphpcn/internal/program/output"
+	"github.com/graphpcn/graphpcn/internal/run/source"
 	"github.com/graphpcn/graphpcn/numerics"
 )
 

@@ -7,11 +7,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/graphpcn/graphpcn/internal/cli"
-	"github.com/graphpcn/graphpcn/internal/fault"
-	"github.com/graphpcn/graphpcn/internal/progress"
-	"github.com/graphpcn/graphpcn/internal/source"
-	"github.com/graphpcn/graphpcn/internal/store"
+	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/program/cli"
+	"github.com/graphpcn/graphpcn/internal/program/progress"
+	"github.com/graphpcn/graphpcn/internal/run/source"
+	"github.com/graphpcn/graphpcn/internal/run/store"
 )
 
 func init() { root.AddCommand(newListCommand()) }

@@ -4,7 +4,7 @@ package main
 import (
 	"os"
 
-	"github.com/graphpcn/graphpcn/internal/cli"
+	"github.com/graphpcn/graphpcn/internal/program/cli"
 )
 
 var root = cli.NewRoot("diagnostics", "Query, draw and export a posterior", `  diagnostics summary posterior.db

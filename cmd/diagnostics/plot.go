@@ -11,10 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/graphpcn/graphpcn/internal/cli"
-	"github.com/graphpcn/graphpcn/internal/fault"
+	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/figure"
-	"github.com/graphpcn/graphpcn/internal/output"
+	"github.com/graphpcn/graphpcn/internal/program/cli"
+	"github.com/graphpcn/graphpcn/internal/program/output"
 	"github.com/graphpcn/graphpcn/internal/report"
 	"github.com/graphpcn/graphpcn/numerics"
 )

@@ -8,10 +8,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/drawfile"
-	"github.com/graphpcn/graphpcn/internal/fault"
 	"github.com/graphpcn/graphpcn/internal/posterior"
-	"github.com/graphpcn/graphpcn/internal/source"
+	"github.com/graphpcn/graphpcn/internal/run/source"
 )
 
 func init() { root.AddCommand(newSummaryCommand()) }

@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/graphpcn/graphpcn/internal/cli"
-	"github.com/graphpcn/graphpcn/internal/source"
+	"github.com/graphpcn/graphpcn/internal/program/cli"
+	"github.com/graphpcn/graphpcn/internal/run/source"
 )
 
 func init() { root.AddCommand(newVerifyCommand()) }

@@ -4,7 +4,7 @@ package main
 import (
 	"os"
 
-	"github.com/graphpcn/graphpcn/internal/cli"
+	"github.com/graphpcn/graphpcn/internal/program/cli"
 )
 
 var root = cli.NewRoot("worker", "Lend this machine's cores to a coordinator's run", `  worker join nats://head-node:4222 --token-file token`)

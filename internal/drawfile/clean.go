@@ -9,8 +9,8 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/graphpcn/graphpcn/internal/table"
-	"github.com/graphpcn/graphpcn/internal/text"
+	"github.com/graphpcn/graphpcn/internal/input/table"
+	"github.com/graphpcn/graphpcn/internal/input/text"
 )
 
 var errNotClean = errors.New("not as a sampler writes it")

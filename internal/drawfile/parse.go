@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/graphpcn/graphpcn/internal/table"
-	"github.com/graphpcn/graphpcn/internal/text"
+	"github.com/graphpcn/graphpcn/internal/input/table"
+	"github.com/graphpcn/graphpcn/internal/input/text"
 )
 
 // What graphpcn, ArviZ, R's posterior and CmdStanPy call the columns that number chains and draws.

@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/graphpcn/graphpcn/internal/text"
+	"github.com/graphpcn/graphpcn/internal/input/text"
 )
 
 // comments is what the comment lines of a Stan CSV file say.

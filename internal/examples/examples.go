@@ -13,9 +13,9 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"github.com/graphpcn/graphpcn/internal/fault"
+	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/input/text"
 	"github.com/graphpcn/graphpcn/internal/simulate"
-	"github.com/graphpcn/graphpcn/internal/text"
 	"github.com/graphpcn/graphpcn/numerics"
 )
 

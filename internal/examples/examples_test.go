@@ -10,8 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/graphpcn/graphpcn/internal/inputtest"
-	"github.com/graphpcn/graphpcn/internal/problem"
+	"github.com/graphpcn/graphpcn/internal/input/problem"
+	"github.com/graphpcn/graphpcn/internal/testkit/inputtest"
 	"github.com/graphpcn/graphpcn/numerics"
 )
 

@@ -10,8 +10,8 @@ import (
 	"path/filepath"
 	"regexp"
 
+	"github.com/graphpcn/graphpcn/internal/input/table"
 	"github.com/graphpcn/graphpcn/internal/posterior"
-	"github.com/graphpcn/graphpcn/internal/table"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
 

@@ -8,9 +8,9 @@ import (
 	"io"
 	"time"
 
-	"github.com/graphpcn/graphpcn/internal/fault"
-	"github.com/graphpcn/graphpcn/internal/output"
+	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/posterior"
+	"github.com/graphpcn/graphpcn/internal/program/output"
 	"github.com/graphpcn/graphpcn/numerics"
 )
 

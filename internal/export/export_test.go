@@ -14,8 +14,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/drawfile"
-	"github.com/graphpcn/graphpcn/internal/fault"
 	"github.com/graphpcn/graphpcn/internal/posterior/testrun"
 	"github.com/graphpcn/graphpcn/numerics"
 )

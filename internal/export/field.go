@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/graphpcn/graphpcn/internal/geofile"
+	"github.com/graphpcn/graphpcn/internal/input/geofile"
+	"github.com/graphpcn/graphpcn/internal/input/problem"
 	"github.com/graphpcn/graphpcn/internal/posterior"
-	"github.com/graphpcn/graphpcn/internal/problem"
 	"github.com/graphpcn/graphpcn/numerics"
 )
 

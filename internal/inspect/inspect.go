@@ -13,9 +13,9 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"github.com/graphpcn/graphpcn/internal/geofile"
-	"github.com/graphpcn/graphpcn/internal/problem"
-	"github.com/graphpcn/graphpcn/internal/text"
+	"github.com/graphpcn/graphpcn/internal/input/geofile"
+	"github.com/graphpcn/graphpcn/internal/input/problem"
+	"github.com/graphpcn/graphpcn/internal/input/text"
 	"github.com/graphpcn/graphpcn/numerics"
 )
 

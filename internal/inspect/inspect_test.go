@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/graphpcn/graphpcn/internal/inputtest"
+	"github.com/graphpcn/graphpcn/internal/testkit/inputtest"
 )
 
 // A pyramid without its base, and with its tip stored twice.

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/graphpcn/graphpcn/internal/input/text"
 	"github.com/graphpcn/graphpcn/internal/posterior"
-	"github.com/graphpcn/graphpcn/internal/text"
 	"github.com/graphpcn/graphpcn/numerics"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/graphpcn/graphpcn/internal/fault"
+	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/posterior"
 	"github.com/graphpcn/graphpcn/internal/posterior/testrun"
 	"github.com/graphpcn/graphpcn/numerics"

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/graphpcn/graphpcn/internal/fault"
+	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/figure"
 	"github.com/graphpcn/graphpcn/internal/figure/scene"
 	"github.com/graphpcn/graphpcn/numerics"

@@ -10,7 +10,7 @@ import (
 
 	"github.com/graphpcn/graphpcn/internal/figure/scene"
 	"github.com/graphpcn/graphpcn/internal/posterior"
-	"github.com/graphpcn/graphpcn/internal/store"
+	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/numerics"
 )
 

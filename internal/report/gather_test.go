@@ -16,7 +16,7 @@ import (
 	"github.com/graphpcn/graphpcn/internal/posterior"
 	"github.com/graphpcn/graphpcn/internal/posterior/testrun"
 	"github.com/graphpcn/graphpcn/internal/report"
-	"github.com/graphpcn/graphpcn/internal/store"
+	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/numerics"
 )
 

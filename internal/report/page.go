@@ -13,7 +13,7 @@ import (
 
 	"github.com/graphpcn/graphpcn/internal/figure"
 	"github.com/graphpcn/graphpcn/internal/posterior"
-	"github.com/graphpcn/graphpcn/internal/store"
+	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/numerics"
 )
 

@@ -12,7 +12,7 @@ import (
 	"github.com/graphpcn/graphpcn/internal/posterior"
 	"github.com/graphpcn/graphpcn/internal/report"
 	"github.com/graphpcn/graphpcn/internal/report/reporttest"
-	"github.com/graphpcn/graphpcn/internal/store"
+	"github.com/graphpcn/graphpcn/internal/run/store"
 )
 
 func page(t *testing.T, d *report.Data) string {

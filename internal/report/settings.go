@@ -6,8 +6,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/graphpcn/graphpcn/internal/store"
-	"github.com/graphpcn/graphpcn/internal/text"
+	"github.com/graphpcn/graphpcn/internal/input/text"
+	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/numerics"
 )
 

@@ -12,10 +12,10 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/graphpcn/graphpcn/internal/fault"
-	"github.com/graphpcn/graphpcn/internal/geofile"
-	"github.com/graphpcn/graphpcn/internal/output"
-	"github.com/graphpcn/graphpcn/internal/problem"
+	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/input/geofile"
+	"github.com/graphpcn/graphpcn/internal/input/problem"
+	"github.com/graphpcn/graphpcn/internal/program/output"
 	"github.com/graphpcn/graphpcn/numerics"
 )
 

@@ -10,8 +10,8 @@ import (
 	"github.com/hashicorp/go-hclog"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/graphpcn/graphpcn/internal/inputtest"
-	"github.com/graphpcn/graphpcn/internal/problem"
+	"github.com/graphpcn/graphpcn/internal/input/problem"
+	"github.com/graphpcn/graphpcn/internal/testkit/inputtest"
 )
 
 const n = 401

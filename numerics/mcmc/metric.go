@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/graphpcn/graphpcn/internal/pack"
+	"github.com/graphpcn/graphpcn/internal/base/pack"
 )
 
 // metric is a chain's own correction to the reference Gaussian, along its axes: x = Centre + Scale ∘ y.

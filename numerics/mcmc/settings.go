@@ -1,6 +1,6 @@
 package mcmc
 
-import "github.com/graphpcn/graphpcn/internal/fault"
+import "github.com/graphpcn/graphpcn/internal/base/fault"
 
 const (
 	methodAuto    = "auto"

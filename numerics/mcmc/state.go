@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/graphpcn/graphpcn/internal/pack"
+	"github.com/graphpcn/graphpcn/internal/base/pack"
 )
 
 // state is a checkpoint: the position, the step count that keys the random numbers, and all adaptation.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/graphpcn/graphpcn/internal/pack"
+	"github.com/graphpcn/graphpcn/internal/base/pack"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 )
 

@@ -17,7 +17,7 @@ import (
 	"github.com/graphpcn/graphpcn/internal/posterior"
 	"github.com/graphpcn/graphpcn/internal/report"
 	"github.com/graphpcn/graphpcn/internal/report/reporttest"
-	"github.com/graphpcn/graphpcn/internal/store"
+	"github.com/graphpcn/graphpcn/internal/run/store"
 )
 
 func TestEveryKindOfPageLoadsCleanly(t *testing.T) {

@@ -19,7 +19,7 @@ import (
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 
-	"github.com/graphpcn/graphpcn/internal/output"
+	"github.com/graphpcn/graphpcn/internal/program/output"
 	"github.com/graphpcn/graphpcn/internal/report"
 )
 

@@ -14,7 +14,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/graphpcn/graphpcn/internal/testbin"
+	"github.com/graphpcn/graphpcn/internal/testkit/testbin"
 )
 
 // insideKey is set in the environment of the copy of the test that runs in the namespaces.

@@ -16,9 +16,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/graphpcn/graphpcn/internal/source"
-	"github.com/graphpcn/graphpcn/internal/store"
-	"github.com/graphpcn/graphpcn/internal/testbin"
+	"github.com/graphpcn/graphpcn/internal/run/source"
+	"github.com/graphpcn/graphpcn/internal/run/store"
+	"github.com/graphpcn/graphpcn/internal/testkit/testbin"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
 

@@ -8,8 +8,8 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/graphpcn/graphpcn/internal/testbin"
-	"github.com/graphpcn/graphpcn/internal/wire"
+	"github.com/graphpcn/graphpcn/internal/run/wire"
+	"github.com/graphpcn/graphpcn/internal/testkit/testbin"
 )
 
 // fault is one way in which a cluster fails.

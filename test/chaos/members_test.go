@@ -11,8 +11,8 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/graphpcn/graphpcn/internal/bus"
-	"github.com/graphpcn/graphpcn/internal/testbin"
+	"github.com/graphpcn/graphpcn/internal/run/bus"
+	"github.com/graphpcn/graphpcn/internal/testkit/testbin"
 )
 
 const (

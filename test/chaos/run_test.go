@@ -15,10 +15,10 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/graphpcn/graphpcn/internal/bus"
-	"github.com/graphpcn/graphpcn/internal/source"
-	"github.com/graphpcn/graphpcn/internal/store"
-	"github.com/graphpcn/graphpcn/internal/testbin"
+	"github.com/graphpcn/graphpcn/internal/run/bus"
+	"github.com/graphpcn/graphpcn/internal/run/source"
+	"github.com/graphpcn/graphpcn/internal/run/store"
+	"github.com/graphpcn/graphpcn/internal/testkit/testbin"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
 

@@ -11,9 +11,9 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/graphpcn/graphpcn/coordinator"
-	"github.com/graphpcn/graphpcn/internal/store"
-	"github.com/graphpcn/graphpcn/internal/testbin"
-	"github.com/graphpcn/graphpcn/internal/wire"
+	"github.com/graphpcn/graphpcn/internal/run/store"
+	"github.com/graphpcn/graphpcn/internal/run/wire"
+	"github.com/graphpcn/graphpcn/internal/testkit/testbin"
 	"github.com/graphpcn/graphpcn/worker"
 )
 

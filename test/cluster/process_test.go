@@ -11,8 +11,8 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/graphpcn/graphpcn/internal/store"
-	"github.com/graphpcn/graphpcn/internal/testbin"
+	"github.com/graphpcn/graphpcn/internal/run/store"
+	"github.com/graphpcn/graphpcn/internal/testkit/testbin"
 )
 
 // lines returns the commands of a coordinator without workers of its own, and of a worker for it.

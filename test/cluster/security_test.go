@@ -19,9 +19,9 @@ import (
 	"github.com/nats-io/nkeys"
 
 	"github.com/graphpcn/graphpcn/coordinator"
-	"github.com/graphpcn/graphpcn/internal/bus"
-	"github.com/graphpcn/graphpcn/internal/store"
-	"github.com/graphpcn/graphpcn/internal/testbin"
+	"github.com/graphpcn/graphpcn/internal/run/bus"
+	"github.com/graphpcn/graphpcn/internal/run/store"
+	"github.com/graphpcn/graphpcn/internal/testkit/testbin"
 	"github.com/graphpcn/graphpcn/worker"
 )
 

@@ -49,7 +49,7 @@ func TestImportsPointOneWay(t *testing.T) {
 }
 
 func TestNumericsTouchesNoFileNetworkClockOrLog(t *testing.T) {
-	barred, allowed := []string{"os", "net", "time", "log", "syscall"}, []string{"./internal/fault", "./internal/pack"}
+	barred, allowed := []string{"os", "net", "time", "log", "syscall"}, []string{"./internal/base/fault", "./internal/base/pack"}
 	for path, imports := range list(t, "Imports") {
 		for _, imported := range imports {
 			root, _, _ := strings.Cut(imported, "/")

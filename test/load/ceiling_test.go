@@ -12,8 +12,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/graphpcn/graphpcn/internal/store"
-	"github.com/graphpcn/graphpcn/internal/testbin"
+	"github.com/graphpcn/graphpcn/internal/run/store"
+	"github.com/graphpcn/graphpcn/internal/testkit/testbin"
 )
 
 const (

@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/graphpcn/graphpcn/internal/store"
+	"github.com/graphpcn/graphpcn/internal/run/store"
 )
 
 // TestLargeModelIsDelivered has four workers download a model of 500 MB at once, and sample with it.

@@ -16,10 +16,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/graphpcn/graphpcn/internal/bus"
-	"github.com/graphpcn/graphpcn/internal/source"
-	"github.com/graphpcn/graphpcn/internal/store"
-	"github.com/graphpcn/graphpcn/internal/testbin"
+	"github.com/graphpcn/graphpcn/internal/run/bus"
+	"github.com/graphpcn/graphpcn/internal/run/source"
+	"github.com/graphpcn/graphpcn/internal/run/store"
+	"github.com/graphpcn/graphpcn/internal/testkit/testbin"
 )
 
 func TestMain(m *testing.M) { testbin.Main(m) }

@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/graphpcn/graphpcn/internal/examples"
-	"github.com/graphpcn/graphpcn/internal/problem"
-	"github.com/graphpcn/graphpcn/internal/testbin"
+	"github.com/graphpcn/graphpcn/internal/input/problem"
+	"github.com/graphpcn/graphpcn/internal/testkit/testbin"
 )
 
 func TestMain(m *testing.M) { testbin.Main(m) }

@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphpcn/graphpcn/internal/examples"
-	"github.com/graphpcn/graphpcn/internal/table"
+	"github.com/graphpcn/graphpcn/internal/input/table"
 )
 
 // result is what an experiment gave, beside its truth.

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/graphpcn/graphpcn/internal/testbin"
+	"github.com/graphpcn/graphpcn/internal/testkit/testbin"
 )
 
 func TestMain(m *testing.M) { testbin.Main(m) }

@@ -11,8 +11,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/graphpcn/graphpcn/internal/geofile"
-	"github.com/graphpcn/graphpcn/internal/testbin"
+	"github.com/graphpcn/graphpcn/internal/input/geofile"
+	"github.com/graphpcn/graphpcn/internal/testkit/testbin"
 )
 
 func TestMain(m *testing.M) { testbin.Main(m) }

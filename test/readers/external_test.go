@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/graphpcn/graphpcn/internal/testbin"
+	"github.com/graphpcn/graphpcn/internal/testkit/testbin"
 )
 
 // script runs a script of testdata in the folder, and returns what it prints.

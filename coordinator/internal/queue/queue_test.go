@@ -10,8 +10,8 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/graphpcn/graphpcn/internal/testbin"
-	"github.com/graphpcn/graphpcn/internal/wire"
+	"github.com/graphpcn/graphpcn/internal/run/wire"
+	"github.com/graphpcn/graphpcn/internal/testkit/testbin"
 )
 
 func TestModelGoesInPartsAndLossesAreFound(t *testing.T) {

@@ -10,8 +10,8 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/graphpcn/graphpcn/internal/store"
-	"github.com/graphpcn/graphpcn/internal/wire"
+	"github.com/graphpcn/graphpcn/internal/run/store"
+	"github.com/graphpcn/graphpcn/internal/run/wire"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
 

@@ -10,8 +10,8 @@ import (
 	"github.com/graphpcn/graphpcn/internal/figure/scene"
 	"github.com/graphpcn/graphpcn/internal/posterior"
 	"github.com/graphpcn/graphpcn/internal/report"
+	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/internal/stats"
-	"github.com/graphpcn/graphpcn/internal/store"
 	"github.com/graphpcn/graphpcn/numerics"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )

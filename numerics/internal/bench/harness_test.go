@@ -16,7 +16,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/graphpcn/graphpcn/internal/testbin"
+	"github.com/graphpcn/graphpcn/internal/testkit/testbin"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/shapes"
 )
 

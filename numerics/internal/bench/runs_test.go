@@ -16,7 +16,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/graphpcn/graphpcn/coordinator"
-	"github.com/graphpcn/graphpcn/internal/source"
+	"github.com/graphpcn/graphpcn/internal/run/source"
 	"github.com/graphpcn/graphpcn/worker"
 )
 

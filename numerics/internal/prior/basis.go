@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/graphpcn/graphpcn/internal/fault"
+	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/eigen"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/operator"

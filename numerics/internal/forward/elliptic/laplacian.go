@@ -3,7 +3,7 @@ package elliptic
 import (
 	"slices"
 
-	"github.com/graphpcn/graphpcn/internal/fault"
+	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
 )

@@ -11,7 +11,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/graphpcn/graphpcn/internal/pack"
+	"github.com/graphpcn/graphpcn/internal/base/pack"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/operator"

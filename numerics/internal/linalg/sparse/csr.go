@@ -6,7 +6,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/graphpcn/graphpcn/internal/pack"
+	"github.com/graphpcn/graphpcn/internal/base/pack"
 )
 
 // CSR is a matrix in compressed rows: row i has the values Val[Ptr[i]:Ptr[i+1]], in ascending columns Col.

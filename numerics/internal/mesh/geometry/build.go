@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/graphpcn/graphpcn/internal/fault"
+	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/cloud"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry/internal/surface"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/kdtree"

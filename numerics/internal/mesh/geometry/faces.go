@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/graphpcn/graphpcn/internal/fault"
+	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/cloud"
 )
 

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/graphpcn/graphpcn/internal/fault"
-	"github.com/graphpcn/graphpcn/internal/pack"
+	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/base/pack"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/cloud"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/kdtree"
 )

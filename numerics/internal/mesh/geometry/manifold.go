@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/graphpcn/graphpcn/internal/pack"
+	"github.com/graphpcn/graphpcn/internal/base/pack"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/cloud"
 )
 

@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 	"pgregory.net/rapid"
 
-	"github.com/graphpcn/graphpcn/internal/fault"
+	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/shapes"
 )

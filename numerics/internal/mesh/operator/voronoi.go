@@ -3,7 +3,7 @@ package operator
 import (
 	"slices"
 
-	"github.com/graphpcn/graphpcn/internal/fault"
+	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry"
 )
 

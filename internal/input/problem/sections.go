@@ -1,0 +1,169 @@
+package problem
+
+import (
+	"cmp"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/graphpcn/graphpcn/internal/input/geofile"
+)
+
+// Limits on settings, well above real use.
+const (
+	maxDimension = 16
+	maxGhosts    = 1000
+	maxNeighbors = 4096
+	maxModes     = 4096
+	maxSteps     = math.MaxInt32
+)
+
+// Defaults of the stop rule.
+const (
+	defaultTargetESS = 400
+	defaultMaxRhat   = 1.01
+)
+
+func (l *loader) readGeometry() {
+	g := &l.Problem.Geometry
+	g.Operator = l.choice("geometry.operator", "auto", "voronoi", "gpdm")
+	g.Dimension = l.integer("geometry.dimension", 1, maxDimension)
+	g.Ghosts = optional(l, "geometry.ghosts", l.integer("geometry.ghosts", 0, maxGhosts))
+	g.Neighbors = l.integer("geometry.neighbors", 3, maxNeighbors)
+	g.Epsilon = l.positive("geometry.epsilon")
+	if !l.need("geometry.points", `"scan.ply", with the name of your file`) {
+		return
+	}
+	path := l.file("geometry.points")
+	if path == "" {
+		return
+	}
+	points, err := geofile.Read(path)
+	if !l.check(err) {
+		return
+	}
+	g.Cloud, l.points, l.Warnings = points.Cloud, points, append(l.Warnings, points.Warnings...)
+	l.rows["geometry.points"] = points.Table.Places().Of
+	if g.Dimension > g.Cloud.Dim {
+		l.fail("geometry.dimension", "is %d, but the points have only %d coordinates: give 1 for a curve, 2 for a surface", g.Dimension, g.Cloud.Dim)
+		g.Dimension = 0
+	}
+	l.readBoundary()
+}
+
+func (l *loader) readModel() {
+	e := &l.Problem.Equation
+	if l.need("model.kind", `"elliptic" or "heat"`) {
+		e.Kind = l.choice("model.kind", "elliptic", "heat")
+	}
+	// A key of the other equation is an error, since its author counts on a model that is not the one solved.
+	switch e.Kind {
+	case "elliptic":
+		for _, key := range []string{"model.time", "model.diffusivity"} {
+			if l.has(key) {
+				l.fail(key, `belongs to kind = "heat": remove it, or change the kind`)
+			}
+		}
+		e.Source, e.Dirichlet = l.field("model.source", false), l.field("model.dirichlet", true)
+	case "heat":
+		if source, ok := asNumber(l.values["model.source"]); l.has("model.source") && (!ok || source != 0) {
+			l.fail("model.source", `belongs to kind = "elliptic", as the heat equation here has no source: remove it, or change the kind`)
+		}
+		if l.has("model.dirichlet") {
+			l.fail("model.dirichlet", `belongs to kind = "elliptic", as under heat the boundary keeps theta's values: remove it; if they are known, give them as prior.mean with boundary_modes = 0`)
+		}
+		l.need("model.time", "0.5, or whenever the readings were taken; 0 is plain regression")
+		e.Time, e.Diffusivity = l.nonNegative("model.time"), l.positive("model.diffusivity")
+	}
+}
+
+func (l *loader) readPrior() {
+	p := &l.Problem.Prior
+	p.Laplacian = l.choice("prior.laplacian", "beltrami", "self-tuned", "self-tuned-plain")
+	p.Tau, p.Length = l.positive("prior.tau"), l.positive("prior.length")
+	p.S = l.positive("prior.s")
+	p.Modes = l.integer("prior.modes", 1, maxModes)
+	p.BoundaryModes = optional(l, "prior.boundary_modes", l.integer("prior.boundary_modes", 0, maxModes))
+	p.Mean = l.field("prior.mean", false)
+	p.SD = l.positive("prior.sd")
+	p.BoundarySD = optional(l, "prior.boundary_sd", l.nonNegative("prior.boundary_sd"))
+	p.Neighbors = l.integer("prior.neighbors", 1, maxNeighbors)
+	if l.has("prior.tau") && l.has("prior.length") {
+		l.fail("prior.length", "says the same as tau, which is 1/length^2: give only one of them")
+	}
+	l.warnUnused()
+}
+
+// warnUnused names the settings that the other choices leave without effect.
+func (l *loader) warnUnused() {
+	g, p := l.Problem.Geometry, l.Problem.Prior
+	unused := func(when bool, reason string, keys ...string) {
+		for _, key := range keys {
+			if when && l.has(key) {
+				l.warn(key, "has no effect %s", reason)
+			}
+		}
+	}
+	reason := `on a curve or surface unless operator = "gpdm"`
+	voronoi := g.Operator == "voronoi" || g.Operator != "gpdm" && g.Dimension <= 2
+	unused(voronoi, reason, "geometry.neighbors", "geometry.epsilon")
+	unused(voronoi && p.Laplacian != "self-tuned", reason+` or laplacian = "self-tuned"`, "geometry.ghosts")
+	unused(!strings.HasPrefix(p.Laplacian, "self-tuned"), "unless the laplacian is a self-tuned one", "prior.neighbors")
+	unused(g.Closed, `with boundary = "none"`, "prior.boundary_modes", "prior.boundary_sd")
+	unused(!g.Closed && p.Laplacian == "self-tuned-plain", "as self-tuned-plain has no boundary term", "prior.boundary_modes", "prior.boundary_sd")
+}
+
+func (l *loader) readSampler() {
+	s := &l.Sampler
+	s.Method = l.choice("sampler.method", "auto", "pcn", "laplace-pcn", "hmc")
+	s.Chains = l.integer("sampler.chains", 1, maxSteps)
+	s.Seed, l.SeedGiven = l.seed("sampler.seed"), l.has("sampler.seed")
+	s.Step = l.positive("sampler.step")
+	s.Warmup = optional(l, "sampler.warmup", l.integer("sampler.warmup", 0, maxSteps))
+	s.Thin = l.integer("sampler.thin", 1, maxSteps)
+	l.check(s.Validate())
+	l.Stop = Stop{
+		Draws:     l.integer("sampler.draws", 1, maxSteps),
+		TargetESS: cmp.Or(l.positive("sampler.target_ess"), defaultTargetESS),
+		MaxRhat:   cmp.Or(l.number("sampler.max_rhat", "a number above 1, such as 1.01", func(x float64) bool { return x > 1 }), defaultMaxRhat),
+		MaxTime:   l.duration("sampler.max_time"),
+	}
+}
+
+// seed also takes digits in quotes, since TOML's integers stop at 2^63.
+func (l *loader) seed(key string) uint64 {
+	switch v := l.values[key].(type) {
+	case int64:
+		if v >= 0 {
+			return uint64(v)
+		}
+	case string:
+		if seed, err := strconv.ParseUint(v, 10, 64); err == nil {
+			return seed
+		}
+	}
+	return uint64(l.number(key, "a whole number, 0 or more", func(x float64) bool { return x >= 0 && x <= 1<<53 && x == math.Trunc(x) }))
+}
+
+var days = regexp.MustCompile(`^(\d{1,4})d(.*)$`)
+
+// duration reads Go's notation, with whole days in front if wanted.
+func (l *loader) duration(key string) time.Duration {
+	const want = `a time with its unit, such as "90s", "30m", "1h30m" or "2d"`
+	s := strings.ReplaceAll(keyword(l.text(key, want)), " ", "")
+	if s == "" {
+		return 0
+	}
+	if m := days.FindStringSubmatch(s); m != nil {
+		n, _ := strconv.Atoi(m[1])
+		s = strconv.Itoa(24*n) + "h" + m[2]
+	}
+	d, err := time.ParseDuration(s)
+	if err != nil || d <= 0 {
+		l.fail(key, "must be %s, not %.60q", want, l.values[key])
+		return 0
+	}
+	return d
+}

@@ -1,0 +1,161 @@
+package progress
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/hashicorp/go-hclog"
+
+	"github.com/graphpcn/graphpcn/internal/input/text"
+	"github.com/graphpcn/graphpcn/internal/run/store"
+	"github.com/graphpcn/graphpcn/internal/run/wire"
+	"github.com/graphpcn/graphpcn/numerics/mcmc"
+)
+
+// Headline gives the state in a few words.
+func (v View) Headline() string {
+	state := wire.Text(string(v.State))
+	line := fmt.Sprintf("%s: %d draws a chain in", state, v.Draws)
+	switch {
+	case v.State == store.Building:
+		return "setting up: " + wire.Text(v.Detail)
+	case v.concluding():
+		return wire.Text(v.Detail)
+	case v.State == store.Sampling && v.Draws == 0:
+		line = "warming up for"
+	case v.Stop.Draws > v.Draws:
+		line = fmt.Sprintf("%s: %d of %d draws a chain in", state, v.Draws, v.Stop.Draws)
+	}
+	line += " " + Duration(v.Sampling)
+	if v.Left >= 0 {
+		line += ", about " + Duration(v.Left) + " left"
+	}
+	return line
+}
+
+// concluding reports whether a live run has all its draws, and has dismissed its workers.
+func (v View) concluding() bool { return v.State == store.Sampling && v.Detail != "" }
+
+// Details gives the diagnostics, the chains and the workers, with at most rows of each.
+func (v View) Details(rows int) string {
+	var b strings.Builder
+	if v.concluding() {
+		return ""
+	}
+	if v.State != store.Building && v.Detail != "" {
+		fmt.Fprintln(&b, wire.Text(v.Detail))
+	}
+	if last := v.Verdict; last.Draws > 0 {
+		fmt.Fprintf(&b, "R-hat %s (limit %g), ESS %s bulk, %s tail (target %g) at draw %d\n", figure(last.MaxRhat, 3), v.Stop.MaxRhat,
+			figure(last.MinESSBulk, 0), figure(last.MinESSTail, 0), v.Stop.TargetESS, last.Draws)
+	}
+	table := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
+	more := func(n int, noun string) {
+		if table.Flush(); n > rows {
+			fmt.Fprintf(&b, "and %s\n", text.Count(n-rows, "more "+noun))
+		}
+	}
+	if len(v.Progress) > 0 {
+		fmt.Fprintln(table, "\nchain\tdraws\tsteps\tsteps/s\taccept\tstep\tthin")
+	}
+	for i, p := range v.Progress[:min(rows, len(v.Progress))] {
+		rate, thin := math.NaN(), "-"
+		if p.Thin > 0 {
+			thin = fmt.Sprint(p.Thin)
+		}
+		if v.Rates != nil {
+			rate = v.Rates[i]
+		}
+		fmt.Fprintf(table, "%d\t%s\t%d\t%s\t%.2f\t%.3g\t%s\n", i+1, v.drawn(p), p.Steps, figure(rate, 0), p.Accept, p.Step, thin)
+	}
+	more(len(v.Progress), "chain")
+
+	workers := slices.Clone(v.Workers)
+	if v.State == store.Sampling || v.State == store.Building {
+		if workers = slices.DeleteFunc(workers, func(w store.Worker) bool { return !w.Present }); len(workers) == 0 {
+			return b.String() + "\nno worker is present\n"
+		}
+	}
+	if slices.SortStableFunc(workers, func(a, b store.Worker) int { return cmp.Compare(b.Steps, a.Steps) }); len(workers) > 0 {
+		fmt.Fprintln(table, "\nworker\tthreads\tsegments\tsteps\tbusy")
+	}
+	for _, w := range workers[:min(rows, len(workers))] {
+		fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%s\n", wire.Text(w.Name), w.Threads, w.Segments, w.Steps, Duration(w.Busy))
+	}
+	more(len(workers), "worker")
+	return b.String()
+}
+
+func (v View) drawn(p mcmc.Progress) string {
+	switch {
+	case p.Steps < p.Warmup:
+		return fmt.Sprintf("warm-up %d%%", 100*p.Steps/p.Warmup)
+	case v.State.Finished():
+		return fmt.Sprint(v.Draws) // any beyond are not part of the run
+	}
+	return fmt.Sprint(p.Draws)
+}
+
+// Log writes the view as one line.
+func (v View) Log(log hclog.Logger) {
+	if v.State == store.Building {
+		log.Info("setting up", "stage", v.Detail)
+		return
+	}
+	if v.concluding() {
+		log.Info(v.Detail, "draws", v.Draws)
+		return
+	}
+	workers, threads := v.Present()
+	message, fields := string(v.State), []any{"draws", v.Draws, "workers", workers, "threads", threads}
+	var steps, warmup int64
+	for _, p := range v.Progress {
+		steps, warmup = steps+min(p.Steps, p.Warmup), warmup+p.Warmup
+	}
+	if steps < warmup {
+		fields = append(fields, "warmup_percent", 100*steps/warmup)
+	}
+	if v.Rates != nil {
+		fields = append(fields, "steps_per_second", int64(v.Rate()))
+	}
+	// JSON has no NaN, so an undefined figure is left out.
+	if rhat, ess := v.Verdict.MaxRhat, min(v.Verdict.MinESSBulk, v.Verdict.MinESSTail); v.Verdict.Draws > 0 && rhat+ess < math.MaxFloat64 {
+		fields = append(fields, "max_rhat", math.Round(1000*rhat)/1000, "min_ess", int64(ess), "at_draw", v.Verdict.Draws)
+	}
+	if v.Left >= 0 {
+		fields = append(fields, "left", Duration(v.Left))
+	}
+	if v.State == store.Sampling && workers == 0 {
+		message = "waiting for workers"
+	}
+	log.Info(message, fields...)
+}
+
+func figure(x float64, digits int) string {
+	if math.IsNaN(x) {
+		return "-"
+	}
+	return fmt.Sprintf("%.*f", digits, x)
+}
+
+// Duration writes a time with no more digits than people want.
+func Duration(d time.Duration) string {
+	if d < 10*time.Second {
+		return fmt.Sprintf("%.1fs", d.Seconds())
+	}
+	return d.Round(time.Second).String()
+}
+
+// Bytes writes a size for people.
+func Bytes(n int64) string {
+	size, unit := float64(n)/(1<<10), 0
+	for ; size >= 1000 && unit < 3; unit++ {
+		size /= 1 << 10
+	}
+	return fmt.Sprintf("%.1f %ciB", size, "KMGT"[unit])
+}
