@@ -16,7 +16,7 @@ import (
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/input/problem"
 	"github.com/graphpcn/graphpcn/internal/program/cli"
-	"github.com/graphpcn/graphpcn/internal/run/source"
+	"github.com/graphpcn/graphpcn/internal/run/reader"
 	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/internal/run/wire"
 	"github.com/graphpcn/graphpcn/numerics"
@@ -196,7 +196,7 @@ func (r *run) load(ctx context.Context) error {
 		if err != nil {
 			return nil, err
 		}
-		return source.Decode(r.Store, header, encoded)
+		return reader.Decode(r.Store, header, encoded)
 	})
 	r.update(func() { r.model = model })
 	return err

@@ -3,7 +3,7 @@ package shared
 import (
 	"context"
 
-	"github.com/graphpcn/graphpcn/internal/run/source"
+	"github.com/graphpcn/graphpcn/internal/run/reader"
 	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/numerics"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
@@ -18,13 +18,13 @@ type Run struct {
 	// Chains hold the draws of the prior's coefficients. They have equal length and no warm-up.
 	Chains []mcmc.Draws
 
-	source *source.Run
+	source *reader.Run
 }
 
 // ReadStore reads the store at path, and never writes to it. While a coordinator is sampling into the store, the
 // draws so far come through that coordinator. A store that has no draws yet is an error.
 func ReadStore(ctx context.Context, path string) (*Run, error) {
-	run, err := source.Open(ctx, path, source.Options{})
+	run, err := reader.Open(ctx, path, reader.Options{})
 	if err != nil {
 		return nil, err
 	}

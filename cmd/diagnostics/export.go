@@ -4,14 +4,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/graphpcn/graphpcn/internal/export"
-	"github.com/graphpcn/graphpcn/internal/run/source"
+	"github.com/graphpcn/graphpcn/internal/run/reader"
 )
 
 func init() { root.AddCommand(newExportCommand()) }
 
 type exportFlags struct {
 	format, of, out string
-	source          source.Options
+	source          reader.Options
 }
 
 func newExportCommand() *cobra.Command {

@@ -12,7 +12,7 @@ import (
 	"github.com/graphpcn/graphpcn/internal/input/geofile"
 	"github.com/graphpcn/graphpcn/internal/program/cli"
 	"github.com/graphpcn/graphpcn/internal/program/output"
-	"github.com/graphpcn/graphpcn/internal/run/source"
+	"github.com/graphpcn/graphpcn/internal/run/reader"
 	"github.com/graphpcn/graphpcn/numerics"
 )
 
@@ -21,7 +21,7 @@ func init() { root.AddCommand(newFieldCommand()) }
 type fieldFlags struct {
 	of, at, out string
 	neighbors   int
-	source      source.Options
+	source      reader.Options
 }
 
 func newFieldCommand() *cobra.Command {

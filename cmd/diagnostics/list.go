@@ -10,14 +10,14 @@ import (
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/program/cli"
 	"github.com/graphpcn/graphpcn/internal/program/progress"
-	"github.com/graphpcn/graphpcn/internal/run/source"
+	"github.com/graphpcn/graphpcn/internal/run/reader"
 	"github.com/graphpcn/graphpcn/internal/run/store"
 )
 
 func init() { root.AddCommand(newListCommand()) }
 
 func newListCommand() *cobra.Command {
-	var o source.Options
+	var o reader.Options
 	var asJSON bool
 	cmd := &cobra.Command{
 		Use:   "list [STORE...]",
@@ -36,7 +36,7 @@ are live there. With no argument, list the stores in the current folder.`,
 			var entries []progress.Entry
 			var failures []error
 			for _, name := range names {
-				infos, err := source.List(cmd.Context(), name, o)
+				infos, err := reader.List(cmd.Context(), name, o)
 				if failures = append(failures, err); err != nil {
 					continue
 				}

@@ -10,16 +10,16 @@ import (
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/posterior"
 	"github.com/graphpcn/graphpcn/internal/program/cli"
-	"github.com/graphpcn/graphpcn/internal/run/source"
+	"github.com/graphpcn/graphpcn/internal/run/reader"
 	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/numerics"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
 
 // openRun reads a run with its model.
-func openRun(cmd *cobra.Command, name string, options source.Options) (*source.Run, posterior.Run, error) {
+func openRun(cmd *cobra.Command, name string, options reader.Options) (*reader.Run, posterior.Run, error) {
 	options.Log = cli.Logger(cmd)
-	stored, err := source.Open(cmd.Context(), name, options)
+	stored, err := reader.Open(cmd.Context(), name, options)
 	if err != nil {
 		return nil, posterior.Run{}, err
 	}

@@ -10,7 +10,7 @@ import (
 	"github.com/graphpcn/graphpcn/internal/posterior"
 	"github.com/graphpcn/graphpcn/internal/program/output"
 	"github.com/graphpcn/graphpcn/internal/query"
-	"github.com/graphpcn/graphpcn/internal/run/source"
+	"github.com/graphpcn/graphpcn/internal/run/reader"
 )
 
 func init() { root.AddCommand(newQueryCommand()) }
@@ -20,7 +20,7 @@ type queryFlags struct {
 	of, out string
 	above   float64
 	json    bool
-	source  source.Options
+	source  reader.Options
 }
 
 func newQueryCommand() *cobra.Command {

@@ -15,7 +15,7 @@ import (
 	"github.com/graphpcn/graphpcn/internal/program/cli"
 	"github.com/graphpcn/graphpcn/internal/program/output"
 	"github.com/graphpcn/graphpcn/internal/report"
-	"github.com/graphpcn/graphpcn/internal/run/source"
+	"github.com/graphpcn/graphpcn/internal/run/reader"
 	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/numerics"
 )
@@ -71,7 +71,7 @@ exit status is 0.`,
 
 // showFlags are the flags that report and plot share.
 type showFlags struct {
-	source    source.Options
+	source    reader.Options
 	truth, up string
 	allDraws  bool
 }
@@ -99,7 +99,7 @@ func (f *showFlags) open(cmd *cobra.Command, name string) (*subject, error) {
 		return nil, fault.Inputf("--up is %q: use x, y, z, -x, -y, -z or auto", f.up)
 	}
 	f.source.Log = cli.Logger(cmd)
-	stored, err := source.Open(cmd.Context(), name, f.source)
+	stored, err := reader.Open(cmd.Context(), name, f.source)
 	if err != nil {
 		return nil, err
 	}

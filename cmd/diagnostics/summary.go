@@ -11,7 +11,7 @@ import (
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/drawfile"
 	"github.com/graphpcn/graphpcn/internal/posterior"
-	"github.com/graphpcn/graphpcn/internal/run/source"
+	"github.com/graphpcn/graphpcn/internal/run/reader"
 )
 
 func init() { root.AddCommand(newSummaryCommand()) }
@@ -19,7 +19,7 @@ func init() { root.AddCommand(newSummaryCommand()) }
 type summaryFlags struct {
 	json, all          bool
 	targetESS, maxRhat float64 // 0 if not given
-	source             source.Options
+	source             reader.Options
 }
 
 func newSummaryCommand() *cobra.Command {
@@ -71,10 +71,10 @@ func (f *summaryFlags) run(cmd *cobra.Command, args []string) error {
 }
 
 func (f *summaryFlags) summarize(cmd *cobra.Command, sources []string) (*posterior.Summary, error) {
-	if filepath.Ext(sources[0]) == ".toml" && !source.IsStore(sources[0]) {
+	if filepath.Ext(sources[0]) == ".toml" && !reader.IsStore(sources[0]) {
 		return nil, fault.Inputf("%s is a problem file: sample it with 'coordinator start', and give the store that this writes", sources[0])
 	}
-	if !slices.ContainsFunc(sources, source.IsStore) {
+	if !slices.ContainsFunc(sources, reader.IsStore) {
 		table, err := drawfile.Read(sources)
 		if err != nil {
 			return nil, err

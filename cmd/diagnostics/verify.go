@@ -4,13 +4,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/graphpcn/graphpcn/internal/program/cli"
-	"github.com/graphpcn/graphpcn/internal/run/source"
+	"github.com/graphpcn/graphpcn/internal/run/reader"
 )
 
 func init() { root.AddCommand(newVerifyCommand()) }
 
 func newVerifyCommand() *cobra.Command {
-	var o source.Options
+	var o reader.Options
 	var salvage string
 	cmd := &cobra.Command{
 		Use:   "verify STORE",
@@ -25,7 +25,7 @@ damaged chains again, and ends with the draws that the run would have had.`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			o.Log = cli.Logger(cmd)
-			return source.Verify(cmd.Context(), cmd.OutOrStdout(), args[0], o, salvage)
+			return reader.Verify(cmd.Context(), cmd.OutOrStdout(), args[0], o, salvage)
 		},
 	}
 	cmd.Flags().StringVar(&salvage, "salvage", "", "new store `file` for all that can be read")

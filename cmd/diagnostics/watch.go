@@ -12,14 +12,14 @@ import (
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/program/cli"
 	"github.com/graphpcn/graphpcn/internal/program/progress"
-	"github.com/graphpcn/graphpcn/internal/run/source"
+	"github.com/graphpcn/graphpcn/internal/run/reader"
 	"github.com/graphpcn/graphpcn/internal/run/store"
 )
 
 func init() { root.AddCommand(newWatchCommand()) }
 
 func newWatchCommand() *cobra.Command {
-	var o source.Options
+	var o reader.Options
 	var every time.Duration
 	cmd := &cobra.Command{
 		Use:   "watch STORE",
@@ -44,13 +44,13 @@ A terminal gets a live display; anything else gets the same tables one after ano
 	return cmd
 }
 
-func watchRun(cmd *cobra.Command, name string, o source.Options, every time.Duration) error {
+func watchRun(cmd *cobra.Command, name string, o reader.Options, every time.Duration) error {
 	out := cmd.OutOrStdout()
 	file, isFile := out.(*os.File)
 	live := cli.Interactive(cmd) && isFile && term.IsTerminal(int(file.Fd()))
 	var meter progress.Meter
 	var display *progress.Display
-	last, err := source.Watch(cmd.Context(), name, o, every, func(info store.Info) {
+	last, err := reader.Watch(cmd.Context(), name, o, every, func(info store.Info) {
 		switch view := meter.View(info); {
 		case !live:
 			fmt.Fprintf(out, "%s\n%s\n", view.Headline(), view.Details(math.MaxInt))

@@ -16,7 +16,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/graphpcn/graphpcn/internal/run/source"
+	"github.com/graphpcn/graphpcn/internal/run/reader"
 	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/internal/testkit/testbin"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
@@ -86,7 +86,7 @@ func compare(t *testing.T, r *run, got, calm []mcmc.Draws) {
 // finished returns the draws of a sound store whose run has ended at the given length.
 func finished(t *testing.T, dir string, draws int) []mcmc.Draws {
 	testbin.Start(t, dir, "diagnostics", "verify", storeName).Expect(0)
-	run, err := source.Open(t.Context(), filepath.Join(dir, storeName), source.Options{})
+	run, err := reader.Open(t.Context(), filepath.Join(dir, storeName), reader.Options{})
 	check(t, err)
 	if run.Info.State != store.NotConverged || len(run.Chains) != chains || run.Chains[0].Len() != draws {
 		t.Fatalf("the run is %s with %d chains of %d draws, where %d were asked for", run.Info.State, len(run.Chains), run.Info.Draws, draws)

@@ -16,7 +16,7 @@ import (
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/graphpcn/graphpcn/internal/run/bus"
-	"github.com/graphpcn/graphpcn/internal/run/source"
+	"github.com/graphpcn/graphpcn/internal/run/reader"
 	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/internal/testkit/testbin"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
@@ -129,7 +129,7 @@ func advanced(from, to store.Info) (chains, workers int) {
 func (r *run) stat() (store.Info, error) {
 	ctx, cancel := context.WithTimeout(r.Context(), 3*time.Second)
 	defer cancel()
-	return source.Stat(ctx, filepath.Join(r.dir, storeName), source.Options{Log: hclog.NewNullLogger()})
+	return reader.Stat(ctx, filepath.Join(r.dir, storeName), reader.Options{Log: hclog.NewNullLogger()})
 }
 
 // finish gives the run an end a little beyond its furthest chain, so that all that was sampled under faults counts.

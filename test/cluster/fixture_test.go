@@ -21,7 +21,7 @@ import (
 	"github.com/graphpcn/graphpcn/coordinator"
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/input/problem"
-	"github.com/graphpcn/graphpcn/internal/run/source"
+	"github.com/graphpcn/graphpcn/internal/run/reader"
 	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/internal/testkit/testbin"
 	"github.com/graphpcn/graphpcn/numerics"
@@ -209,16 +209,16 @@ func (s site) join(url string, o worker.Options) *job {
 	})
 }
 
-func (s site) open(name string) *source.Run {
+func (s site) open(name string) *reader.Run {
 	s.Helper()
-	return must(source.Open(s.Context(), s.path(name), source.Options{AllowEmpty: true}))(s.T)
+	return must(reader.Open(s.Context(), s.path(name), reader.Options{AllowEmpty: true}))(s.T)
 }
 
 // awaitDraws waits until every chain of posterior.db shows more than n draws, and returns how many.
 func (s site) awaitDraws(n int) (shown int) {
 	s.Helper()
 	testbin.Await(s.T, fmt.Sprint("more than ", n, " draws"), func() bool {
-		info, _ := source.Stat(s.Context(), s.path("posterior.db"), source.Options{})
+		info, _ := reader.Stat(s.Context(), s.path("posterior.db"), reader.Options{})
 		shown = info.Draws
 		return shown > n
 	})
@@ -226,7 +226,7 @@ func (s site) awaitDraws(n int) (shown int) {
 }
 
 // calm fails unless a run shows the draws that one sampler gives in one piece, with no NATS and no store.
-func (s site) calm(run *source.Run) {
+func (s site) calm(run *reader.Run) {
 	s.Helper()
 	file := must(problem.Load(s.path("problem.toml")))(s.T)
 	file.Sampler.Seed = run.Info.Seed
@@ -244,7 +244,7 @@ func (s site) calm(run *source.Run) {
 }
 
 // ended returns the run in posterior.db, having checked its state and its draws, and that no side file is left.
-func (s site) ended(state store.State) *source.Run {
+func (s site) ended(state store.State) *reader.Run {
 	s.Helper()
 	run := s.open("posterior.db")
 	if run.Info.State != state || run.Info.Live {

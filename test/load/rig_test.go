@@ -17,7 +17,7 @@ import (
 	"time"
 
 	"github.com/graphpcn/graphpcn/internal/run/bus"
-	"github.com/graphpcn/graphpcn/internal/run/source"
+	"github.com/graphpcn/graphpcn/internal/run/reader"
 	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/internal/testkit/testbin"
 )
@@ -96,7 +96,7 @@ func (r *rig) await(what string, holds func() bool) {
 func (r *rig) store() string { return filepath.Join(r.dir, "posterior.db") }
 
 func (r *rig) info() store.Info {
-	info, err := source.Stat(r.Context(), r.store(), source.Options{})
+	info, err := reader.Stat(r.Context(), r.store(), reader.Options{})
 	check(r.T, err)
 	return info
 }
@@ -126,7 +126,7 @@ func (r *rig) scrape() map[string]float64 {
 
 // sameAsAlone fails unless a chain's first draws are those of one sampler on the stored model.
 func (r *rig) sameAsAlone(chains []int, draws int) {
-	run, err := source.Open(r.Context(), r.store(), source.Options{})
+	run, err := reader.Open(r.Context(), r.store(), reader.Options{})
 	check(r.T, err)
 	model, err := run.Model()
 	check(r.T, err)

@@ -16,12 +16,12 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/graphpcn/graphpcn/coordinator"
-	"github.com/graphpcn/graphpcn/internal/run/source"
+	"github.com/graphpcn/graphpcn/internal/run/reader"
 	"github.com/graphpcn/graphpcn/worker"
 )
 
-func (p *problem) open(b *testing.B) *source.Run {
-	return must(source.Open(b.Context(), p.store(), source.Options{}))
+func (p *problem) open(b *testing.B) *reader.Run {
+	return must(reader.Open(b.Context(), p.store(), reader.Options{}))
 }
 
 // BenchmarkThreads compares the wall time of the same sampling on one worker thread and on two.

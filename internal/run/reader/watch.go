@@ -1,4 +1,4 @@
-package source
+package reader
 
 import (
 	"context"
@@ -47,7 +47,7 @@ func settled(path string) bool {
 }
 
 func watch(ctx context.Context, name string, o Options, every time.Duration, show func(store.Info)) (last store.Info, err error) {
-	err = visit(ctx, name, o, func(r reader) (err error) {
+	err = visit(ctx, name, o, func(r backend) (err error) {
 		if live, ok := r.(*remote); ok {
 			last, err = live.watch(every, bus.IsURL(name), show)
 		} else {

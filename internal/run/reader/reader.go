@@ -1,6 +1,6 @@
-// Package source reads a run wherever it is: in a store, behind the coordinator that holds a store, or on a NATS
+// Package reader reads a run wherever it is: in a store, behind the coordinator that holds a store, or on a NATS
 // server.
-package source
+package reader
 
 import (
 	"context"
@@ -48,8 +48,8 @@ type Run struct {
 	model func() (*numerics.Model, error)
 }
 
-// reader is a store, or the coordinator that holds one.
-type reader interface {
+// backend is a store, or the coordinator that holds one.
+type backend interface {
 	Info() (store.Info, error)
 	Draws(chain, dim, n int) (mcmc.Draws, error)
 	Model(store.Header) ([]byte, error)
@@ -75,7 +75,7 @@ func Open(ctx context.Context, name string, o Options) (*Run, error) {
 	}
 	run := new(Run)
 	var encoded []byte
-	err := visit(ctx, name, o, func(r reader) (err error) {
+	err := visit(ctx, name, o, func(r backend) (err error) {
 		if run.Info, err = r.Info(); err != nil || run.Info.Draws == 0 {
 			return err
 		}
@@ -100,7 +100,7 @@ func Open(ctx context.Context, name string, o Options) (*Run, error) {
 		defer func() { encoded = nil }()
 		if encoded == nil {
 			o.Run = run.Info.Run
-			if err := visit(ctx, name, o, func(r reader) (err error) { encoded, err = r.Model(run.Info.Header); return err }); err != nil {
+			if err := visit(ctx, name, o, func(r backend) (err error) { encoded, err = r.Model(run.Info.Header); return err }); err != nil {
 				return nil, err
 			}
 		}
@@ -135,7 +135,7 @@ func noDraws(name string, info store.Info) error {
 
 // Stat reads a run's Info alone.
 func Stat(ctx context.Context, name string, o Options) (info store.Info, err error) {
-	err = visit(ctx, name, o, func(r reader) (err error) { info, err = r.Info(); return err })
+	err = visit(ctx, name, o, func(r backend) (err error) { info, err = r.Info(); return err })
 	return info, err
 }
 
@@ -150,7 +150,7 @@ func (r *Run) Posterior() (posterior.Run, error) {
 }
 
 // visit calls read on a run. For a path it starts over if the run passes between its coordinator and its file meanwhile.
-func visit(ctx context.Context, name string, o Options, read func(reader) error) error {
+func visit(ctx context.Context, name string, o Options, read func(backend) error) error {
 	for attempt, start := 0, time.Now(); ; attempt++ {
 		r, err := reach(ctx, name, o)
 		if err == nil {
@@ -176,7 +176,7 @@ type unreachable struct{ error }
 
 func (u unreachable) Unwrap() error { return u.error }
 
-func reach(ctx context.Context, name string, o Options) (reader, error) {
+func reach(ctx context.Context, name string, o Options) (backend, error) {
 	if bus.IsURL(name) {
 		return dialRun(ctx, name, o)
 	}
