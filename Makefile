@@ -29,7 +29,7 @@ test-race: ## the concurrent packages under the race detector; needs a C compile
 
 test-portable: ## the numerics without assembly
 	$(GO) test -tags purego ./numerics/internal/linalg/dense ./numerics/internal/linalg/sparse ./numerics/internal/linalg/lanes ./numerics/internal/linalg/eigen
-	$(GO) test -tags purego -run 'Tuned|Derivatives' ./numerics
+	$(GO) test -tags purego -run 'BatchSolve|Derivatives' ./numerics
 
 test-external: ## outputs against real readers and a browser; .ci/run lists the Debian packages
 	PYTHON=$(PYTHON) $(GO) test -tags external ./test/readers ./test/browser ./internal/input/geofile

@@ -16,10 +16,10 @@ import (
 // run beside the loop, so that no worker waits for either.
 func (r *run) sample(ctx context.Context, stopLocal func()) schedule.Outcome {
 	helpers, stopHelpers := context.WithCancel(ctx)
-	var supplier sync.WaitGroup
-	defer supplier.Wait()
+	var publisher sync.WaitGroup
+	defer publisher.Wait()
 	defer stopHelpers()
-	supply := sync.OnceFunc(func() { supplier.Go(func() { r.supply(helpers) }) })
+	startPublishing := sync.OnceFunc(func() { publisher.Go(func() { r.publish(helpers) }) })
 	go r.monitor(helpers)
 	r.update(r.noteSurplus)
 
@@ -47,7 +47,7 @@ func (r *run) sample(ctx context.Context, stopLocal func()) schedule.Outcome {
 		r.mu.Unlock()
 
 		for _, task := range ready.Tasks {
-			if supply(); queue != nil { // otherwise supply has the task reissued
+			if startPublishing(); queue != nil { // without a queue, the task is sent when the next epoch begins
 				queue.Publish(task)
 			}
 		}

@@ -80,7 +80,7 @@ func assemble(ctx context.Context, p Problem, stage func(string)) (*Model, error
 		}
 	}
 	m.data.Info = d.info(basis, len(readings.Values))
-	m.data.Atlas = d.atlas(readings, basis.Matrix)
+	m.data.Atlas = d.pointIndex(readings, basis.Matrix)
 	return m, nil
 }
 

@@ -68,10 +68,10 @@ func (m *Model) checkPlaces(places []Place) error {
 	return nil
 }
 
-func (a *atlas) slot(row int) int { return int(a.Slot[a.Manifold.NodeOf[row]]) }
+func (a *pointIndex) slot(row int) int { return int(a.Slot[a.Manifold.NodeOf[row]]) }
 
 // at returns a field's value at a place.
-func (a *atlas) at(p Place, field []float64) (value float64) {
+func (a *pointIndex) at(p Place, field []float64) (value float64) {
 	for k, row := range p.Rows {
 		value += p.Weights[k] * field[a.slot(row)]
 	}
@@ -102,13 +102,13 @@ func (m *Model) solveAt(out dense.Matrix, places []Place, z dense.Matrix) error 
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for from := 0; from < z.Rows; from += lanes.Width {
 		group.Go(func() error {
-			solver, ok := m.idle.Get().(*elliptic.Tuned)
+			solver, ok := m.idle.Get().(*elliptic.BatchSolver)
 			if !ok {
-				anchor, err := m.near(m.data.Plan.Mode()).anchor()
+				preconditioner, err := m.near(m.data.Plan.Mode()).preconditioner()
 				if err != nil {
 					return err
 				}
-				solver = anchor.NewTuned()
+				solver = preconditioner.NewBatchSolver()
 			}
 			defer m.idle.Put(solver)
 			var batch [][]float64

@@ -147,7 +147,7 @@ func proposals(t testing.TB, m *Model, n int) (seen [][]float64) {
 	return seen
 }
 
-func TestTunedSolveKeepsTheMisfit(t *testing.T) {
+func TestBatchSolveKeepsTheMisfit(t *testing.T) {
 	native := dense.AVX2
 	defer func() { dense.AVX2 = native }()
 	for name, c := range ellipticCases(t) {
@@ -162,10 +162,10 @@ func TestTunedSolveKeepsTheMisfit(t *testing.T) {
 		}
 		least := direct.Misfit(m.Plan().Mode())
 		for _, dense.AVX2 = range []bool{false, native} {
-			tuned := target(t, m, m.Plan().Mode()).(batcher)
+			batch := target(t, m, m.Plan().Mode()).(batcher)
 			got, worst, stalled := make([]float64, len(points)), 0.0, 0
 			for from := 0; from < len(points); from += 8 {
-				tuned.Misfits(points[from:from+8], got[from:from+8])
+				batch.Misfits(points[from:from+8], got[from:from+8])
 			}
 			for i := range points {
 				if math.IsNaN(got[i]) {
@@ -183,7 +183,7 @@ func TestTunedSolveKeepsTheMisfit(t *testing.T) {
 			wild := slices.Repeat([]float64{1e6}, len(points[0]))
 			var pair [2]float64
 			for i := range 8 {
-				if tuned.Misfits([][]float64{wild, points[i]}, pair[:]); !math.IsNaN(pair[0]) || !floats.Same(pair[1:], got[i:i+1]) {
+				if batch.Misfits([][]float64{wild, points[i]}, pair[:]); !math.IsNaN(pair[0]) || !floats.Same(pair[1:], got[i:i+1]) {
 					t.Errorf("%s: point %d gave %v in a batch and %v beside a wild one", name, i, got[i], pair)
 				}
 			}
@@ -194,14 +194,14 @@ func TestTunedSolveKeepsTheMisfit(t *testing.T) {
 func TestSolvesDoNotAllocate(t *testing.T) {
 	for name, c := range ellipticCases(t) {
 		m := c.model
-		tuned, points := target(t, m, m.Plan().Mode()), proposals(t, m, 7)
+		batch, points := target(t, m, m.Plan().Mode()), proposals(t, m, 7)
 		phi, grad := make([]float64, 8), m.Plan().Mode()
 		if n := testing.AllocsPerRun(5, func() {
-			if lanes, ok := tuned.(batcher); ok {
+			if lanes, ok := batch.(batcher); ok {
 				lanes.Misfits(points, phi)
 			}
-			tuned.Misfit(points[0])
-			tuned.Gradient(points[1], grad)
+			batch.Misfit(points[0])
+			batch.Gradient(points[1], grad)
 		}); n > 0 {
 			t.Errorf("%s: %v allocations", name, n)
 		}

@@ -25,7 +25,7 @@ type Model struct {
 	mu      sync.Mutex
 	solvers solvers
 	locator locator
-	idle    sync.Pool // of *elliptic.Tuned, for Evaluate
+	idle    sync.Pool // of *elliptic.BatchSolver, for Evaluate
 }
 
 // modelData is a model's encoding. Stores hold it, so its field names are fixed. Fields are in slot order.
@@ -43,7 +43,7 @@ type modelData struct {
 	Quadratic      *heat.Quadratic
 	Evolved, Decay pack.Floats // under heat, u = Evolved + Basis (Decay ∘ z)
 
-	Atlas *atlas // nil in a worker's copy
+	Atlas *pointIndex // nil in a worker's copy
 }
 
 // Info describes a model, with its defaults resolved.

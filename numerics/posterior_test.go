@@ -211,7 +211,7 @@ func TestBoundaryAwarePriorIsBetterAtTheEnds(t *testing.T) {
 	}
 }
 
-func TestRoughGradientIsThatOfItsMisfit(t *testing.T) {
+func TestSurrogateGradientIsThatOfItsMisfit(t *testing.T) {
 	s := shapes.RandomHemisphere(2500, 1)
 	p := Problem{Geometry: Geometry{Cloud: cloudOf(s), Boundary: s.Boundary}, Prior: Prior{Modes: 10, BoundaryModes: new(1)}}
 	p.Equation = Equation{Kind: kindElliptic, Source: constant(s, 1), Dirichlet: s.Field(func(a, _ float64) float64 { return math.Cos(a) })}
@@ -219,8 +219,8 @@ func TestRoughGradientIsThatOfItsMisfit(t *testing.T) {
 	mode := m.Plan().Mode()
 	exact := target(t, m, mode)
 	rough := exact.(interface {
-		RoughGradient(z, grad []float64) float64
-	}).RoughGradient
+		SurrogateGradient(z, grad []float64) float64
+	}).SurrogateGradient
 	want, got := slices.Clone(mode), slices.Clone(mode)
 	if a, b := exact.Gradient(mode, want), rough(mode, got); math.Abs(a-b) > 1e-8 || !floats.EqualApprox(got, want, 1e-6) {
 		t.Errorf("at the mode: %v and %v, want %v and %v", b, got, a, want)

@@ -21,9 +21,9 @@ type solvers struct {
 
 // neighborhood holds the approximations about one mode, each made on first use.
 type neighborhood struct {
-	mode    []float64
-	anchor  func() (*elliptic.Anchor, error)
-	mapping func() *elliptic.Mapping
+	mode           []float64
+	preconditioner func() (*elliptic.Preconditioner, error)
+	surrogate      func() *elliptic.Surrogate
 }
 
 // Target is the model's [mcmc.Factory].
@@ -40,21 +40,21 @@ func (m *Model) Target(mode []float64) (mcmc.Target, error) {
 	case m.data.Info.Dimension == 1: // on a curve, factorising costs less than iterating
 		return struct {
 			*elliptic.Target
-			*elliptic.Guide
-		}{m.likelihood().NewTarget(), m.near(mode).mapping().NewGuide()}, nil
+			*elliptic.SurrogateSolver
+		}{m.likelihood().NewTarget(), m.near(mode).surrogate().NewSolver()}, nil
 	}
 	near := m.near(mode)
-	anchor, err := near.anchor()
+	preconditioner, err := near.preconditioner()
 	switch {
 	case err != nil:
 		return nil, fmt.Errorf("numerics: at the posterior mode: %w", err)
 	case m.data.Coarse == nil:
-		return anchor.NewTuned(), nil
+		return preconditioner.NewBatchSolver(), nil
 	}
 	return struct {
-		*elliptic.Tuned
-		*elliptic.Guide
-	}{anchor.NewTuned(), near.mapping().NewGuide()}, nil
+		*elliptic.BatchSolver
+		*elliptic.SurrogateSolver
+	}{preconditioner.NewBatchSolver(), near.surrogate().NewSolver()}, nil
 }
 
 func (m *Model) likelihood() *elliptic.Likelihood {
@@ -72,9 +72,9 @@ func (m *Model) near(mode []float64) *neighborhood {
 	defer m.mu.Unlock()
 	if m.solvers.near == nil || !slices.Equal(m.solvers.near.mode, mode) {
 		m.solvers.near = &neighborhood{
-			mode:    mode,
-			anchor:  sync.OnceValues(func() (*elliptic.Anchor, error) { return l.NewAnchor(mode) }),
-			mapping: sync.OnceValue(func() *elliptic.Mapping { return l.NewMapping(m.data.Coarse, mode) }),
+			mode:           mode,
+			preconditioner: sync.OnceValues(func() (*elliptic.Preconditioner, error) { return l.NewPreconditioner(mode) }),
+			surrogate:      sync.OnceValue(func() *elliptic.Surrogate { return l.NewSurrogate(m.data.Coarse, mode) }),
 		}
 	}
 	return m.solvers.near

@@ -18,11 +18,11 @@ const canvass = 200 * time.Millisecond
 
 var (
 	errDone = errors.New("no run is left to serve")
-	// errEnded is the cause with which a shift is cancelled when nobody wants its results.
+	// errEnded is the cause with which the work on an epoch is cancelled when nobody wants its results.
 	errEnded = errors.New("the run has ended")
 )
 
-// follower decides which run the worker serves, and keeps one shift going on that run's present epoch.
+// follower decides which run the worker serves, and keeps its threads at work on that run's present epoch.
 type follower struct {
 	*worker
 	inbox   string
@@ -34,7 +34,7 @@ type follower struct {
 	choice  <-chan time.Time // the end of a canvass
 
 	stopShift func(cause error)
-	failed    chan error // of a shift
+	failed    chan error // of serveEpoch
 }
 
 type heard struct {
@@ -198,7 +198,7 @@ func (f *follower) end(offer wire.Offer) error {
 	return nil
 }
 
-// serve brings the shift in line with an offer.
+// serve starts or stops serveEpoch to match an offer.
 func (f *follower) serve(offer wire.Offer) {
 	if offer.Run != f.serving.Run {
 		f.leave(errEnded)
@@ -217,7 +217,7 @@ func (f *follower) serve(offer wire.Offer) {
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
-		if err := f.shift(ctx, offer); err != nil && ctx.Err() == nil {
+		if err := f.serveEpoch(ctx, offer); err != nil && ctx.Err() == nil {
 			select {
 			case f.failed <- err:
 			default:

@@ -94,7 +94,7 @@ type worker struct {
 	name, version string
 	js            jetstream.JetStream
 	reconnected   chan struct{}
-	loaded        *loaded // the last model; it belongs to the running shift
+	loaded        *loaded // the last model; it belongs to the running serveEpoch
 }
 
 func (w *worker) dial(ctx context.Context) (*nats.Conn, error) {

@@ -52,11 +52,11 @@ func newHMC(s *Sampler) (*hmc, error) {
 	d := len(s.work)
 	k := &hmc{Sampler: s, steer: s.target, x: make([]float64, d), z: make([]float64, d)}
 	if s.plan.Guided {
-		g, ok := s.target.(guide)
+		g, ok := s.target.(surrogate)
 		if !ok {
 			return nil, errors.New("mcmc: the plan was prepared for another target")
 		}
-		k.steer = rough{s.target, g}
+		k.steer = onSurrogate{s.target, g}
 	}
 	return k, nil
 }
@@ -108,8 +108,8 @@ func (k *hmc) land(st *state, step tally) {
 	k.integration = t.Accept / float64(t.Points-1)
 	step.Accept = k.integration
 	// Far out, where chains start, the gap can be so large that no move would pass. So warm-up heeds it only at the end.
-	exact := k.plan.Guided && st.Steps >= k.plan.Warmup-guideLanding
-	if exact && st.Steps == k.plan.Warmup-guideLanding {
+	exact := k.plan.Guided && st.Steps >= k.plan.Warmup-surrogateLanding
+	if exact && st.Steps == k.plan.Warmup-surrogateLanding {
 		if st.Misfit = k.target.Misfit(st.Z); !finite(st.Misfit) {
 			st.Misfit = math.MaxFloat32 // any point that can be solved will replace this one
 		}

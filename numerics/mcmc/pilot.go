@@ -52,7 +52,7 @@ func (p *plan) choose(ctx context.Context, factory Factory, s Settings) error {
 		p.Warmup = int64(*s.Warmup)
 	}
 	if p.Method == methodHMC {
-		return p.tryGuide(ctx, factory)
+		return p.trySurrogate(ctx, factory)
 	}
 	return nil
 }

@@ -174,7 +174,7 @@ func (p *plan) valid() bool {
 		}
 	}
 	return Settings{Method: p.Method, Chains: p.Chains, Step: p.Step, Thin: p.Thin}.Validate() == nil &&
-		p.Method != "" && p.Method != methodAuto && p.Chains > 0 && p.Step > 0 && p.Warmup >= 0 && p.ShortEvery >= 0 && (!p.Guided || p.Warmup >= guideLanding) &&
+		p.Method != "" && p.Method != methodAuto && p.Chains > 0 && p.Step > 0 && p.Warmup >= 0 && p.ShortEvery >= 0 && (!p.Guided || p.Warmup >= surrogateLanding) &&
 		finite(p.Accept) &&
 		p.Reference.valid(p.dim()) && p.Reference.isPrior() == (p.Method == methodPCN)
 }

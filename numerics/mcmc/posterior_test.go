@@ -185,7 +185,7 @@ type steered struct {
 
 type approximation struct{ other Target }
 
-func (a approximation) RoughGradient(z, grad []float64) float64 { return a.other.Gradient(z, grad) }
+func (a approximation) SurrogateGradient(z, grad []float64) float64 { return a.other.Gradient(z, grad) }
 
 func steeredBy(other Forward) Factory {
 	return func([]float64) (Target, error) {

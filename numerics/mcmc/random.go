@@ -10,7 +10,7 @@ const (
 	streamModeSearch = -1 - iota
 	streamPilot
 	streamTail
-	streamGuide
+	streamSurrogate
 )
 
 // stepStart is the step number that places a chain's first point.

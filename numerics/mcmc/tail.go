@@ -24,8 +24,8 @@ func (s *Sampler) tailDrop(ctx context.Context) float64 {
 	energy := func(x, force []float64) float64 {
 		return s.plan.Reference.evaluate(target, x, z, force, grad) + dense.Dot(z, z)/2
 	}
-	if g, ok := s.target.(guide); ok && finite(g.RoughGradient(s.plan.Mode, grad)) {
-		target = rough{s.target, g} // it has the same shape, for far less
+	if g, ok := s.target.(surrogate); ok && finite(g.SurrogateGradient(s.plan.Mode, grad)) {
+		target = onSurrogate{s.target, g} // it has the same shape, for far less
 	}
 	atMode, least := energy(x, force), math.Inf(1)
 	for start := range tailStarts {

@@ -50,8 +50,8 @@ func (c *convergence) step(length, rounding float64) (remaining, floor float64) 
 // Our matrix is the mode's plus a diagonal and the ghosts' few columns. The product of the mode's matrix with the
 // direction follows by recurrence, since the preconditioner is its inverse; so an iteration is one pass over the
 // factor and none over the weights. β is Polak and Ribière's, which bears the slight asymmetry that ghosts bring.
-func (t *Tuned) iterate(goal *lanes.Double, progress *[lanes.Width]convergence) (left lanes.Double) {
-	a := t.anchor
+func (t *BatchSolver) iterate(goal *lanes.Double, progress *[lanes.Width]convergence) (left lanes.Double) {
+	a := t.preconditioner
 	var (
 		active          [lanes.Width]bool
 		alpha, beta, rz lanes.Single
@@ -101,7 +101,7 @@ func (t *Tuned) iterate(goal *lanes.Double, progress *[lanes.Width]convergence) 
 }
 
 // addGhosts completes ap with the change, since the mode, in the columns from which ghosts are extrapolated.
-func (t *Tuned) addGhosts() {
+func (t *BatchSolver) addGhosts() {
 	if t.symmetric() {
 		return
 	}
@@ -116,5 +116,5 @@ func (t *Tuned) addGhosts() {
 		}
 		t.ghostValue[g] = value
 	}
-	lanes.Subtract(t.ap, t.anchor.toGhosts, t.anchor.toGhostVals, t.ghostValue)
+	lanes.Subtract(t.ap, t.preconditioner.toGhosts, t.preconditioner.toGhostVals, t.ghostValue)
 }

@@ -22,7 +22,7 @@ type Likelihood struct {
 // Target evaluates a Likelihood on one goroutine, by direct solves.
 type Target struct {
 	*Likelihood
-	direct         *Direct   // made on first use, since a tuned target may never need its memory
+	direct         *Direct   // made on first use, since a batch target may never need its memory
 	solved         []float64 // the z of u and of the factor, or empty
 	theta, u       []float64
 	residual, work []float64

@@ -1,4 +1,4 @@
-// Package lanes holds the vector kernels of the tuned elliptic solve. Every value comes eight at a time, one for each
+// Package lanes holds the vector kernels of the elliptic batch solver. Every value comes eight at a time, one for each
 // proposal of a batch, so that the matrices are read once for all eight. No lane's result depends on another lane.
 //
 // Each kernel here is the portable twin of an AVX2/FMA one, which takes over when dense.AVX2 is set. The assembly

@@ -26,8 +26,8 @@ const (
 	maxDeliveries = 20
 )
 
-// shift works on one epoch of a run until ctx is cancelled. The model comes first, so that a slow download holds no task.
-func (w *worker) shift(ctx context.Context, offer wire.Offer) error {
+// serveEpoch works on one epoch of a run until ctx is cancelled. The model comes first, so that a slow download holds no task.
+func (w *worker) serveEpoch(ctx context.Context, offer wire.Offer) error {
 	if err := w.load(ctx, offer); err != nil {
 		return err
 	}

@@ -32,8 +32,8 @@ func (r *run) capacity() int {
 	return max(1, room/store.DrawSize(r.info.Coefficients))
 }
 
-// supply keeps the model and a task for every chain on the server, whatever the server loses.
-func (r *run) supply(ctx context.Context) {
+// publish keeps the model and a task for every chain on the server, whatever the server loses.
+func (r *run) publish(ctx context.Context) {
 	reconnected := make(chan struct{}, 1)
 	r.conn.SetDisconnectErrHandler(func(_ *nats.Conn, err error) {
 		r.log.Warn("lost the NATS server; waiting for it to return", "error", err)

@@ -9,8 +9,8 @@ import (
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
 )
 
-// Anchor is the system at the posterior mode, whose factor preconditions every nearby solve. Threads share it.
-type Anchor struct {
+// Preconditioner is the system at the posterior mode, whose factor preconditions every nearby solve. Threads share it.
+type Preconditioner struct {
 	*Likelihood
 	factor     *sparse.Lanes
 	misfit     float64
@@ -33,15 +33,15 @@ type Anchor struct {
 	data        []float64   // the readings less the level
 }
 
-// NewAnchor factorises the system at the coefficients z.
-func (l *Likelihood) NewAnchor(z []float64) (*Anchor, error) {
+// NewPreconditioner factorises the system at the coefficients z.
+func (l *Likelihood) NewPreconditioner(z []float64) (*Preconditioner, error) {
 	t := l.NewTarget()
 	misfit := t.Misfit(z)
 	if math.IsNaN(misfit) {
 		return nil, errNotFinite
 	}
 	d := t.direct
-	a := &Anchor{Likelihood: l, factor: d.factor.Lanes(), misfit: misfit, c: d.c, r: d.r, u: d.u, scale: 1}
+	a := &Preconditioner{Likelihood: l, factor: d.factor.Lanes(), misfit: misfit, c: d.c, r: d.r, u: d.u, scale: 1}
 	a.mean = make([]float64, len(d.r))
 	copy(a.mean, l.Mean)
 	l.extend(a.mean)
@@ -81,7 +81,7 @@ func span(from, to int) []int32 {
 
 // measure finds gain by power iteration on O A⁻¹ Oᵀ, where O takes v to the whitened residuals, and rounding by
 // repeating each of those solves in single precision.
-func (a *Anchor) measure(t *Target) {
+func (a *Preconditioner) measure(t *Target) {
 	n, m := a.Unknowns(), a.Readings.Len()
 	field, both := make([]float64, a.Nodes()), dense.New(a.Nodes(), 2)
 	w, seen, single := make([]float64, m), dense.New(m, 2), make([]lanes.Single, n)

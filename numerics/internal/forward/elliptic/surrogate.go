@@ -29,14 +29,14 @@ func (c *Coarse) Validate(nodes, readings int) error {
 	return nil
 }
 
-// Mapping corrects a coarse problem's residuals so that they have the fine one's value and Jacobian at the mode.
+// Surrogate corrects a coarse problem's residuals so that they have the fine one's value and Jacobian at the mode.
 // With e the change in the coarse residuals since the mode, δ that in z, and J, Jc the two Jacobians there,
 //
 //	residual = fine residual at the mode + e + (J - Jc) η,  η = (JcᵀJc + I)⁻¹ (Jcᵀe + δ).
 //
 // η is δ to first order. But along a curved ridge, where δ is large in directions that the data pin down, η stays
-// as small as e does, and so does the error of the correction. Threads share a Mapping.
-type Mapping struct {
+// as small as e does, and so does the error of the correction. Threads share a Surrogate.
+type Surrogate struct {
 	coarse *Likelihood
 	mode   []float64
 	fit    func() *correction // nil if there is none; worked out on first use, since only hmc needs it
@@ -47,8 +47,8 @@ type correction struct {
 	jacobian, gain dense.Matrix // Jc, and (J - Jc)(JcᵀJc + I)⁻¹
 }
 
-// NewMapping ties a coarse problem to the likelihood at its mode.
-func (l *Likelihood) NewMapping(c *Coarse, mode []float64) *Mapping {
+// NewSurrogate ties a coarse problem to the likelihood at its mode.
+func (l *Likelihood) NewSurrogate(c *Coarse, mode []float64) *Surrogate {
 	coarse := &Likelihood{
 		Structure: c.System.Analyze(), Mean: gather(l.Mean, c.Seeds), Basis: dense.New(len(c.Seeds), l.Basis.Cols),
 		Readings: &observe.Map{Probe: c.Probe, Data: l.Readings.Data, Decorrelate: l.Readings.Decorrelate},
@@ -57,7 +57,7 @@ func (l *Likelihood) NewMapping(c *Coarse, mode []float64) *Mapping {
 		copy(coarse.Basis.Row(slot), l.Basis.Row(int(seed)))
 	}
 	fit := func() *correction { return correct(l.NewTarget(), coarse.NewTarget(), mode) }
-	return &Mapping{coarse: coarse, mode: mode, fit: sync.OnceValue(fit)}
+	return &Surrogate{coarse: coarse, mode: mode, fit: sync.OnceValue(fit)}
 }
 
 func correct(fine, coarse *Target, mode []float64) *correction {
@@ -83,24 +83,24 @@ func correct(fine, coarse *Target, mode []float64) *correction {
 	return c
 }
 
-// Guide evaluates a Mapping on one goroutine.
-type Guide struct {
-	mapping  *Mapping
-	coarse   *Target
-	residual []float64
-	work     []float64
+// SurrogateSolver evaluates a Surrogate on one goroutine.
+type SurrogateSolver struct {
+	surrogate *Surrogate
+	coarse    *Target
+	residual  []float64
+	work      []float64
 }
 
-// NewGuide returns a guide with its own working memory.
-func (m *Mapping) NewGuide() *Guide {
-	return &Guide{
-		mapping: m, coarse: m.coarse.NewTarget(), residual: make([]float64, m.coarse.Readings.Len()), work: make([]float64, len(m.mode)),
+// NewSolver returns a solver with its own working memory.
+func (m *Surrogate) NewSolver() *SurrogateSolver {
+	return &SurrogateSolver{
+		surrogate: m, coarse: m.coarse.NewTarget(), residual: make([]float64, m.coarse.Readings.Len()), work: make([]float64, len(m.mode)),
 	}
 }
 
-// RoughGradient returns the misfit of the corrected coarse residuals, and sets its gradient.
-func (g *Guide) RoughGradient(z, grad []float64) float64 {
-	c := g.mapping.fit()
+// SurrogateGradient returns the misfit of the corrected coarse residuals, and sets its gradient.
+func (g *SurrogateSolver) SurrogateGradient(z, grad []float64) float64 {
+	c := g.surrogate.fit()
 	if c == nil || math.IsNaN(g.coarse.Misfit(z)) {
 		return math.NaN()
 	}
@@ -108,7 +108,7 @@ func (g *Guide) RoughGradient(z, grad []float64) float64 {
 	dense.Axpy(-1, c.coarse, e)
 	dense.MulVecTrans(g.work, c.jacobian, e)
 	dense.Axpy(1, z, g.work)
-	dense.Axpy(-1, g.mapping.mode, g.work)
+	dense.Axpy(-1, g.surrogate.mode, g.work)
 	dense.MulVec(g.residual, c.gain, g.work)
 	dense.Axpy(1, e, g.residual)
 	dense.Axpy(1, c.fine, g.residual)

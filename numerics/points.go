@@ -16,8 +16,8 @@ const maxWatched = 256
 
 var errWorkerCopy = errors.New("numerics: a worker's copy of a model has no points or fields")
 
-// atlas ties a model's slots to the points as the user gave them.
-type atlas struct {
+// pointIndex ties a model's slots to the points as the user gave them.
+type pointIndex struct {
 	Coords            pack.Floats
 	FaceEnds, Corners pack.Ints // face k is Corners[FaceEnds[k-1]:FaceEnds[k]]
 	Manifold          *geometry.Manifold
@@ -27,9 +27,9 @@ type atlas struct {
 	Readings          readings
 }
 
-func (d *discrete) atlas(r readings, basis dense.Matrix) *atlas {
+func (d *discrete) pointIndex(r readings, basis dense.Matrix) *pointIndex {
 	cloud := d.problem.Geometry.Cloud
-	a := &atlas{Coords: slices.Clone(cloud.Coords), Manifold: d.Manifold, Slot: d.Slot, Mass: d.Operator.Mass, Readings: r}
+	a := &pointIndex{Coords: slices.Clone(cloud.Coords), Manifold: d.Manifold, Slot: d.Slot, Mass: d.Operator.Mass, Readings: r}
 	for _, face := range cloud.Faces {
 		for _, corner := range face {
 			a.Corners = append(a.Corners, int32(corner))
@@ -47,8 +47,8 @@ func (d *discrete) atlas(r readings, basis dense.Matrix) *atlas {
 	return a
 }
 
-// validate accepts a nil atlas.
-func (a *atlas) validate(nodes int) error {
+// validate accepts a nil index.
+func (a *pointIndex) validate(nodes int) error {
 	if a == nil {
 		return nil
 	}

@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	// misfitTolerance bounds how far a tuned solve's misfit may lie from a direct solve's.
+	// misfitTolerance bounds how far a batch solve's misfit may lie from a direct solve's.
 	misfitTolerance = 1e-4
 	// fieldTolerance is the relative error, in energy, of a solution that is wanted for its own sake.
 	fieldTolerance = 1e-7
@@ -17,14 +17,14 @@ const (
 	maxIterations = 40 // in one round
 )
 
-// Tuned is a Target that solves eight problems at once without factorising. Each starts from the mode's solution.
+// BatchSolver is a Target that solves eight problems at once without factorising. Each starts from the mode's solution.
 // A round takes the residual in double precision and reduces it by conjugate gradients in single precision,
 // preconditioned by the mode's factor; further rounds follow only if single precision was not enough.
 //
 // Every lane stops by its own rule, so its result does not depend on its companions.
-type Tuned struct {
+type BatchSolver struct {
 	*Target
-	anchor *Anchor
+	preconditioner *Preconditioner
 
 	z, r, v, mismatch, whitened []lanes.Double
 	x, res, precond             []lanes.Single
@@ -33,12 +33,12 @@ type Tuned struct {
 	ghostShift, ghostValue      []lanes.Single // the same for each entry of Extend, and room for its product with p
 }
 
-// NewTuned returns a target with its own working memory.
-func (a *Anchor) NewTuned() *Tuned {
+// NewBatchSolver returns a target with its own working memory.
+func (a *Preconditioner) NewBatchSolver() *BatchSolver {
 	doubles := func(n int) []lanes.Double { return make([]lanes.Double, n) }
 	singles := func() []lanes.Single { return make([]lanes.Single, a.Unknowns()) }
-	t := &Tuned{
-		Target: a.NewTarget(), anchor: a,
+	t := &BatchSolver{
+		Target: a.NewTarget(), preconditioner: a,
 		z: doubles(a.Basis.Cols), r: doubles(len(a.r)), v: doubles(len(a.r)), mismatch: doubles(a.Readings.Len()),
 		x: singles(), res: singles(), precond: singles(), p: singles(), m: singles(), ap: singles(), shift: singles(),
 		ghostShift: make([]lanes.Single, len(a.Extend.Col)), ghostValue: make([]lanes.Single, a.Extend.Rows),
@@ -50,12 +50,12 @@ func (a *Anchor) NewTuned() *Tuned {
 }
 
 // Misfits sets phi[k] to Φ(z[k]) for up to eight points, or to NaN where the iteration stalls.
-func (t *Tuned) Misfits(z [][]float64, phi []float64) { t.solveAll(z, phi, math.Inf(1)) }
+func (t *BatchSolver) Misfits(z [][]float64, phi []float64) { t.solveAll(z, phi, math.Inf(1)) }
 
 // Solutions calls visit with the solution for each of up to eight points, in turn. u lasts until visit returns.
-func (t *Tuned) Solutions(z [][]float64, visit func(k int, u []float64)) error {
+func (t *BatchSolver) Solutions(z [][]float64, visit func(k int, u []float64)) error {
 	var phi lanes.Double
-	t.solveAll(z, phi[:len(z)], fieldTolerance*t.anchor.norm)
+	t.solveAll(z, phi[:len(z)], fieldTolerance*t.preconditioner.norm)
 	for k := range z {
 		if !math.IsNaN(phi[k]) {
 			for i := range t.u {
@@ -72,8 +72,8 @@ func (t *Tuned) Solutions(z [][]float64, visit func(k int, u []float64)) error {
 }
 
 // solveAll leaves each solution in its lane of v, with an error in energy of at most limit.
-func (t *Tuned) solveAll(z [][]float64, phi []float64, limit float64) {
-	a := t.anchor
+func (t *BatchSolver) solveAll(z [][]float64, phi []float64, limit float64) {
+	a := t.preconditioner
 	t.begin(z)
 	var progress [lanes.Width]convergence
 	var goal lanes.Double // the error that each lane may keep; NaN once it needs no more work
@@ -110,14 +110,14 @@ func (t *Tuned) solveAll(z [][]float64, phi []float64, limit float64) {
 // allowance returns the error in energy that keeps the misfit in tolerance, where it exceeds the mode's by excess.
 // An error δ in the residuals ρ changes Φ by ρ·δ. δ is smooth, so the noise in ρ counts for about |δ|, and the
 // smooth part for at most its length times |δ|. That part is the excess, and what the mode itself leaves unexplained.
-func (a *Anchor) allowance(excess float64) float64 {
+func (a *Preconditioner) allowance(excess float64) float64 {
 	smooth := math.Sqrt(2*excess + max(0, 2*a.misfit-float64(a.Readings.Len())))
 	return (misfitTolerance + 1e-9*excess) / (a.gain * (1 + smooth))
 }
 
 // begin sets r for each point, and v for the mode's solution. Spare lanes repeat the first point.
-func (t *Tuned) begin(z [][]float64) {
-	a, nodes := t.anchor, t.Nodes()
+func (t *BatchSolver) begin(z [][]float64) {
+	a, nodes := t.preconditioner, t.Nodes()
 	for l := range lanes.Width {
 		for k, value := range z[l%len(z)] {
 			t.z[k][l] = value
@@ -139,7 +139,7 @@ func (t *Tuned) begin(z [][]float64) {
 }
 
 // refreshGhosts extrapolates the corrected solution.
-func (t *Tuned) refreshGhosts() {
+func (t *BatchSolver) refreshGhosts() {
 	clear(t.v[t.Nodes():])
 	t.eachGhostEntry(func(_, ghost, node int, factor float64) {
 		for l := range lanes.Width {
@@ -158,8 +158,8 @@ func (s *System) eachGhostEntry(visit func(entry, ghost, node int, factor float6
 }
 
 // misfits returns Φ of each lane's present solution.
-func (t *Tuned) misfits() lanes.Double {
-	a, out := t.anchor, t.mismatch
+func (t *BatchSolver) misfits() lanes.Double {
+	a, out := t.preconditioner, t.mismatch
 	sum := lanes.Mismatch(out, t.Readings.Probe, t.v, t.r, a.data)
 	if t.closed() {
 		var mean [1]lanes.Double

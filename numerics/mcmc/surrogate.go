@@ -1,0 +1,69 @@
+package mcmc
+
+import (
+	"context"
+	"fmt"
+	"math"
+)
+
+// surrogate is a Target that also has a much cheaper approximation Φ̃ of its misfit. hmc then runs its trajectories on
+// Φ̃, and accepts the point that one picks with probability min(1, exp(gap here - gap there)), where gap = Φ - Φ̃.
+// The trajectory's transition is reversible for the approximate posterior, so the whole step is reversible for the
+// exact one (the surrogate transition of Liu 2001), however poor Φ̃ may be. It costs one exact solve.
+type surrogate interface {
+	// SurrogateGradient returns Φ̃(z) and sets grad to its gradient.
+	SurrogateGradient(z, grad []float64) float64
+}
+
+const (
+	surrogateWarmup, surrogateSteps = 30, 24 // of the trial chain
+	// surrogateLanding is how many steps at the end of warm-up heed the exact misfit.
+	surrogateLanding = 10
+	// surrogateAcceptance is the least share of picked points that the exact misfit must let through.
+	surrogateAcceptance = 0.6
+)
+
+// trySurrogate follows a short chain on the approximation alone, and plans to use it if the gap varies little along it.
+func (p *plan) trySurrogate(ctx context.Context, factory Factory) error {
+	if p.Warmup < surrogateWarmup+surrogateLanding || len(p.Others) > 0 { // the approximation is fitted at one mode
+		return nil
+	}
+	trial := &Plan{*p}
+	trial.p.Step, trial.p.Adapt, trial.p.Warmup, trial.p.Thin = hmcStep, true, surrogateWarmup, 1
+	target, err := factory(trial.Mode())
+	g, ok := target.(surrogate)
+	if err != nil || !ok {
+		return err
+	}
+	sampler, err := trial.NewSampler(func([]float64) (Target, error) { return onSurrogate{target, g}, nil })
+	if err != nil {
+		return err
+	}
+	draws, err := sampler.advance(trial.p.start(streamSurrogate, 1), surrogateSteps, cancelled(ctx))
+	if err != nil || ctx.Err() != nil {
+		return ctx.Err() // an approximation that cannot even start is not used
+	}
+	var gaps []float64
+	for i := range draws.Len() {
+		gap := target.Misfit(draws.At(i)) - draws.Misfit[i]
+		if !finite(gap) {
+			gap = math.Inf(1)
+		}
+		gaps = append(gaps, gap)
+	}
+	accept := acceptance(gaps)
+	if p.Guided = accept >= surrogateAcceptance; p.Guided {
+		p.Reason += fmt.Sprintf("; trajectories follow a coarse model, and the exact one accepts %.0f%% of their ends", 100*accept)
+	}
+	return nil
+}
+
+// onSurrogate is a surrogate's approximation as a target for hmc.
+type onSurrogate struct {
+	Target
+	surrogate surrogate
+}
+
+func (r onSurrogate) Gradient(z, grad []float64) float64 {
+	return r.surrogate.SurrogateGradient(z, grad)
+}
