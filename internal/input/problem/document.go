@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/agnivade/levenshtein"
 	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
 
@@ -183,29 +184,11 @@ func nearest(word string, names []string) string {
 	word = strings.ToLower(word[:min(len(word), 64)])
 	word = cmp.Or(synonyms[word], word)
 	cost := func(name string) int {
+		edits := levenshtein.ComputeDistance(word, name)
 		if len(word) > 1 && strings.Contains(name, word) || len(name) > 2 && strings.Contains(word, name) {
-			return min(edits(word, name), 2)
+			return min(edits, 2)
 		}
-		return edits(word, name)
+		return edits
 	}
 	return slices.MinFunc(names, func(a, b string) int { return cmp.Or(cost(a)-cost(b), cmp.Compare(a, b)) })
-}
-
-// edits is the Levenshtein distance.
-func edits(a, b string) int {
-	row := make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range len(a) {
-		diagonal := row[0]
-		row[0] = i + 1
-		for j := range len(b) {
-			if a[i] != b[j] {
-				diagonal++
-			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
-		}
-	}
-	return row[len(b)]
 }

@@ -15,7 +15,7 @@ var powersOfFive = func() (p [28]uint64) {
 }()
 
 // plainDecimal reads the commonest numbers, such as -0.125, with up to 19 significant digits and no exponent. It
-// rounds as strconv does, in about half the time. For any other text ok is false.
+// rounds as strconv does, in under half the time: see BenchmarkPlainDecimal. For any other text ok is false.
 func plainDecimal(s string) (x float64, ok bool) {
 	if len(s) == 0 || len(s) > len(powersOfFive) {
 		return 0, false

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"strconv"
 	"testing"
+	"time"
 )
 
 func TestPlainDecimalRoundsAsStrconvDoes(t *testing.T) {
@@ -25,5 +26,28 @@ func TestPlainDecimalRoundsAsStrconvDoes(t *testing.T) {
 	}
 	if read < len(cases)/2 {
 		t.Errorf("only %d of %d were read", read, len(cases))
+	}
+}
+
+// BenchmarkPlainDecimal reports how many times as long the general path takes, on coordinates as programs write them.
+func BenchmarkPlainDecimal(b *testing.B) {
+	for _, digits := range []int{6, 17} {
+		rng, cells := rand.New(rand.NewPCG(1, 1)), make([]string, 100_000)
+		for i := range cells {
+			cells[i] = strconv.FormatFloat(rng.NormFloat64(), 'g', digits, 64)
+		}
+		b.Run(strconv.Itoa(digits)+" digits", func(b *testing.B) {
+			var took [2]time.Duration
+			for b.Loop() {
+				for k, read := range []func(string) (float64, bool){Number, parse} {
+					start := time.Now()
+					for _, s := range cells {
+						read(s)
+					}
+					took[k] += time.Since(start)
+				}
+			}
+			b.ReportMetric(float64(took[1])/float64(took[0]), "strconv/plain")
+		})
 	}
 }

@@ -6,6 +6,8 @@ import (
 	"text/tabwriter"
 	"time"
 
+	"github.com/vbauerster/mpb/v8/decor"
+
 	"github.com/graphpcn/graphpcn/internal/posterior"
 	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/internal/run/wire"
@@ -31,8 +33,8 @@ func WriteList(w io.Writer, entries []Entry, asJSON bool) error {
 		if i == 0 {
 			fmt.Fprintln(table, "store\trun\tproblem\tkind\tpoints\tsampler\tstate\tchains\tdraws\tsize\tupdated")
 		}
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%d\t%s\t%s\t%d\t%d\t%s\t%s\n", wire.Text(e.Name), wire.Text(e.Run), wire.Text(e.Problem),
-			wire.Text(e.Kind), e.Points, wire.Text(e.Method), wire.Text(string(e.State)), e.Chains, e.Draws, Bytes(e.Size),
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%d\t%s\t%s\t%d\t%d\t% .1f\t%s\n", wire.Text(e.Name), wire.Text(e.Run), wire.Text(e.Problem),
+			wire.Text(e.Kind), e.Points, wire.Text(e.Method), wire.Text(string(e.State)), e.Chains, e.Draws, decor.SizeB1024(e.Size),
 			e.Updated.Local().Format("2006-01-02 15:04"))
 	}
 	return table.Flush()

@@ -150,12 +150,3 @@ func Duration(d time.Duration) string {
 	}
 	return d.Round(time.Second).String()
 }
-
-// Bytes writes a size for people.
-func Bytes(n int64) string {
-	size, unit := float64(n)/(1<<10), 0
-	for ; size >= 1000 && unit < 3; unit++ {
-		size /= 1 << 10
-	}
-	return fmt.Sprintf("%.1f %ciB", size, "KMGT"[unit])
-}
