@@ -5,6 +5,7 @@ package pack
 import (
 	"bytes"
 	"fmt"
+	"strings"
 
 	"github.com/vmihailenco/msgpack/v5"
 )
@@ -25,7 +26,22 @@ func Marshal(v any) ([]byte, error) {
 
 // Unmarshal decodes b into v. It first checks that b is one whole value, of bounded depth, whose every length is
 // backed by bytes, so that memory use is in proportion to len(b). Unknown fields are skipped.
-func Unmarshal(b []byte, v any) (err error) {
+func Unmarshal(b []byte, v any) error { return unmarshal(b, v, false) }
+
+// UnmarshalStrict is Unmarshal for a record whose every key bears on the result: an unknown one is an error.
+// The fields that came before it are left in v.
+func UnmarshalStrict(b []byte, v any) error {
+	err := unmarshal(b, v, true)
+	if err == nil {
+		return nil
+	}
+	if key, unknown := strings.CutPrefix(err.Error(), "msgpack: unknown field "); unknown {
+		return fmt.Errorf("this program does not know the key %.60s: use the release that wrote it, or a later one", key)
+	}
+	return err
+}
+
+func unmarshal(b []byte, v any, strict bool) (err error) {
 	if err := validate(b); err != nil {
 		return fmt.Errorf("malformed msgpack: %w", err)
 	}
@@ -34,7 +50,9 @@ func Unmarshal(b []byte, v any) (err error) {
 			err = fmt.Errorf("malformed msgpack: %v", p)
 		}
 	}()
-	return msgpack.NewDecoder(bytes.NewReader(b)).Decode(v)
+	d := msgpack.NewDecoder(bytes.NewReader(b))
+	d.DisallowUnknownFields(strict)
+	return d.Decode(v)
 }
 
 type writer interface {

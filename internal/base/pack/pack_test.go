@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"math"
 	"reflect"
+	"strings"
 	"testing"
 	"time"
 )
@@ -75,4 +76,20 @@ func FuzzUnmarshal(f *testing.F) {
 			t.Fatalf("%d floats from %d bytes", len(s.F), len(b))
 		}
 	})
+}
+
+func TestOnlyStrictRefusesAnUnknownKey(t *testing.T) {
+	type outer struct{ Inner []struct{ N int } }
+	known, _ := Marshal(map[string]any{"Inner": []any{map[string]int{"N": 3}}})
+	var got outer
+	if err := UnmarshalStrict(known, &got); err != nil || got.Inner[0].N != 3 {
+		t.Fatalf("got %+v, %v", got, err)
+	}
+	later, _ := Marshal(map[string]any{"Inner": []any{map[string]int{"N": 4, "New\n": 1}}})
+	if err := Unmarshal(later, &got); err != nil || got.Inner[0].N != 4 {
+		t.Fatalf("got %+v, %v", got, err)
+	}
+	if err := UnmarshalStrict(later, &got); err == nil || !strings.Contains(err.Error(), `the key "New\n": use the release`) {
+		t.Fatalf("got %v", err)
+	}
 }
