@@ -7,15 +7,17 @@ const hmcAcceptance = 0.9
 
 // dualAveraging tunes the log of hmc's step towards a mean acceptance (Hoffman and Gelman 2014, section 3.2).
 type dualAveraging struct {
-	Anchor, Shortfall, Mean float64
-	Count                   int
+	Mu        float64 // μ, the log step that the iterates shrink towards
+	Shortfall float64 // H̄, the mean of the wanted acceptance less the actual
+	Mean      float64 // log ε̄, the weighted mean of the log steps
+	Count     int
 }
 
 func newDualAveraging(step float64) dualAveraging {
-	return dualAveraging{Anchor: math.Log(2 * step), Mean: math.Log(step)}
+	return dualAveraging{Mu: math.Log(2 * step), Mean: math.Log(step)}
 }
 
-func (a *dualAveraging) valid() bool { return a.Count >= 0 && finite(a.Anchor+a.Shortfall+a.Mean) }
+func (a *dualAveraging) valid() bool { return a.Count >= 0 && finite(a.Mu+a.Shortfall+a.Mean) }
 
 // update returns the next step to try.
 func (a *dualAveraging) update(accept float64) float64 {
@@ -23,7 +25,7 @@ func (a *dualAveraging) update(accept float64) float64 {
 	a.Count++
 	t := float64(a.Count)
 	a.Shortfall += (hmcAcceptance - accept - a.Shortfall) / (t + t0)
-	step := clampStep(a.Anchor - math.Sqrt(t)/gamma*a.Shortfall)
+	step := clampStep(a.Mu - math.Sqrt(t)/gamma*a.Shortfall)
 	a.Mean += math.Pow(t, -kappa) * (math.Log(step) - a.Mean)
 	return step
 }

@@ -19,8 +19,8 @@ const maxCondition = 1e13
 // normal. Its zero value is the prior, z = x. Chains move in x, and accept by the remainder
 // Ψ = Φ(z) + |z|²/2 - |x|²/2, the posterior's negative log density against the reference.
 type gaussian struct {
-	Mean, Scale pack.Floats
-	Axes        pack.Floats // orthonormal rows
+	Mean, Scale []float64
+	Axes        []float64 // orthonormal rows
 }
 
 // laplace returns N(mean, precision⁻¹), for a precision of the form I + JᵀJ.
@@ -34,7 +34,7 @@ func laplace(ctx context.Context, mean, precision []float64) (gaussian, error) {
 		return gaussian{}, fault.Keyf("observations", "the noise is so small beside the prior's spread that rounding would "+
 			"distort the posterior: make its sd at least %.0e times as large", 2*math.Sqrt(excess))
 	}
-	g := gaussian{Mean: mean, Scale: values, Axes: make(pack.Floats, d*d)}
+	g := gaussian{Mean: mean, Scale: values, Axes: make([]float64, d*d)}
 	for k, value := range values {
 		g.Scale[k] = 1 / math.Sqrt(max(value, 1))
 		for i := range d {

@@ -51,7 +51,7 @@ func (h *hamiltonian) valid(d int) bool {
 func newHMC(s *Sampler) (*hmc, error) {
 	d := len(s.work)
 	k := &hmc{Sampler: s, steer: s.target, x: make([]float64, d), z: make([]float64, d)}
-	if s.plan.Guided {
+	if s.plan.Surrogate {
 		g, ok := s.target.(surrogate)
 		if !ok {
 			return nil, errors.New("mcmc: the plan was prepared for another target")
@@ -108,7 +108,7 @@ func (k *hmc) land(st *state, step tally) {
 	k.integration = t.Accept / float64(t.Points-1)
 	step.Accept = k.integration
 	// Far out, where chains start, the gap can be so large that no move would pass. So warm-up heeds it only at the end.
-	exact := k.plan.Guided && st.Steps >= k.plan.Warmup-surrogateLanding
+	exact := k.plan.Surrogate && st.Steps >= k.plan.Warmup-surrogateLanding
 	if exact && st.Steps == k.plan.Warmup-surrogateLanding {
 		if st.Misfit = k.target.Misfit(st.Z); !finite(st.Misfit) {
 			st.Misfit = math.MaxFloat32 // any point that can be solved will replace this one

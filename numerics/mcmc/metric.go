@@ -3,25 +3,23 @@ package mcmc
 import (
 	"math"
 	"slices"
-
-	"github.com/graphpcn/graphpcn/internal/base/pack"
 )
 
 // metric is a chain's own correction to the reference Gaussian, along its axes: x = Centre + Scale ∘ y.
 type metric struct {
-	Centre, Scale pack.Floats
+	Centre, Scale []float64
 
 	// Welford's sums over the current window, of the position and of the force.
 	Count    int
 	X, Force moments
 }
 
-type moments struct{ Mean, Squares pack.Floats }
+type moments struct{ Mean, Squares []float64 }
 
 func newMetric(d int) metric {
-	vector := func() pack.Floats { return make(pack.Floats, d) }
+	vector := func() []float64 { return make([]float64, d) }
 	return metric{
-		Centre: vector(), Scale: slices.Repeat(pack.Floats{1}, d),
+		Centre: vector(), Scale: slices.Repeat([]float64{1}, d),
 		X: moments{vector(), vector()}, Force: moments{vector(), vector()},
 	}
 }
@@ -75,7 +73,7 @@ func (m *metric) update() {
 		}
 	}
 	m.Count = 0
-	for _, v := range [...]pack.Floats{m.X.Mean, m.X.Squares, m.Force.Mean, m.Force.Squares} {
+	for _, v := range [...][]float64{m.X.Mean, m.X.Squares, m.Force.Mean, m.Force.Squares} {
 		clear(v)
 	}
 }

@@ -3,12 +3,14 @@ package mcmc
 import (
 	"context"
 	"errors"
+	"fmt"
 	"runtime"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/graphpcn/graphpcn/internal/base/pack"
+	"github.com/graphpcn/graphpcn/numerics/internal/format"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 )
 
@@ -26,11 +28,11 @@ type plan struct {
 	Step       float64 // the first step size
 	Adapt      bool    // whether warm-up changes it
 	ShortEvery int64   // pCN takes a shorter step once in so many; 0 for never
-	Guided     bool    // whether hmc follows the target's cheap approximation
+	Surrogate  bool    // whether hmc follows the target's surrogate
 	Warmup     int64
-	Thin       int         // 0 chooses it in warm-up
-	Accept     float64     // the acceptance rate expected, where warm-up has not measured one
-	Mode       pack.Floats // the heaviest
+	Thin       int       // 0 chooses it in warm-up
+	Accept     float64   // the acceptance rate expected, where warm-up has not measured one
+	Mode       []float64 // the heaviest
 	Reference  gaussian
 	Others     []gaussian // at the other modes of some weight
 	Reason     string
@@ -91,7 +93,7 @@ func (p *Plan) Mode() []float64 { return slices.Clone(p.p.Mode) }
 func (p *Plan) Start(chain int) []byte { return p.p.start(chain, overdispersion).encode() }
 
 func (p *plan) start(chain int, spread float64) *state {
-	st := &state{Chain: chain, Step: p.Step, Thin: p.Thin, X: make(pack.Floats, p.dim()), Z: make(pack.Floats, p.dim())}
+	st := &state{Chain: chain, Step: p.Step, Thin: p.Thin, X: make([]float64, p.dim()), Z: make([]float64, p.dim())}
 	rng := newRandom(p.Seed)
 	rng.seek(chain, stepStart, 0)
 	rng.normals(st.X)
@@ -149,14 +151,15 @@ func (p *Plan) Sample(ctx context.Context, factory Factory, draws int) ([]Draws,
 func cancelled(ctx context.Context) func() bool { return func() bool { return ctx.Err() != nil } }
 
 // MarshalBinary encodes the plan as msgpack.
-func (p *Plan) MarshalBinary() ([]byte, error) { return pack.Marshal(&p.p) }
+func (p *Plan) MarshalBinary() ([]byte, error) { return pack.Marshal(p.p.record()) }
 
 // UnmarshalBinary decodes and checks a plan.
 func (p *Plan) UnmarshalBinary(b []byte) error {
-	var q plan
-	if err := pack.Unmarshal(b, &q); err != nil {
-		return err
+	var record format.Plan
+	if err := pack.UnmarshalStrict(b, &record); err != nil {
+		return fmt.Errorf("mcmc: plan: %w", err)
 	}
+	q := planFrom(&record)
 	if !q.valid() {
 		return errors.New("mcmc: the plan is inconsistent")
 	}
@@ -174,7 +177,7 @@ func (p *plan) valid() bool {
 		}
 	}
 	return Settings{Method: p.Method, Chains: p.Chains, Step: p.Step, Thin: p.Thin}.Validate() == nil &&
-		p.Method != "" && p.Method != methodAuto && p.Chains > 0 && p.Step > 0 && p.Warmup >= 0 && p.ShortEvery >= 0 && (!p.Guided || p.Warmup >= surrogateLanding) &&
+		p.Method != "" && p.Method != methodAuto && p.Chains > 0 && p.Step > 0 && p.Warmup >= 0 && p.ShortEvery >= 0 && (!p.Surrogate || p.Warmup >= surrogateLanding) &&
 		finite(p.Accept) &&
 		p.Reference.valid(p.dim()) && p.Reference.isPrior() == (p.Method == methodPCN)
 }

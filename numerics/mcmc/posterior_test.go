@@ -199,7 +199,7 @@ func TestAnApproximationSteersButDoesNotBias(t *testing.T) {
 	other := curved(0.3)
 	other.Data = []float64{1.05, 0.3}
 	s := Settings{Method: methodHMC, Seed: 1}
-	if plan := prepare(t, steeredBy(other), s); !plan.p.Guided {
+	if plan := prepare(t, steeredBy(other), s); !plan.p.Surrogate {
 		t.Fatal("the approximation is not used")
 	}
 	chains := run(t, steeredBy(other), s, 10_000)
@@ -210,7 +210,7 @@ func TestAnApproximationSteersButDoesNotBias(t *testing.T) {
 		t.Errorf("the two posteriors' means differ by only %v, so the test shows nothing", gap)
 	}
 	other.Data = []float64{-1, 0.3}
-	if plan := prepare(t, steeredBy(other), s); plan.p.Guided {
+	if plan := prepare(t, steeredBy(other), s); plan.p.Surrogate {
 		t.Error("a poor approximation is used")
 	}
 }

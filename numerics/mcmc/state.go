@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/graphpcn/graphpcn/internal/base/pack"
+	"github.com/graphpcn/graphpcn/numerics/internal/format"
 )
 
 // state is a checkpoint: the position, the step count that keys the random numbers, and all adaptation.
@@ -14,7 +15,7 @@ type state struct {
 	Draws       int
 	Evaluations int64 // 0 until the first point has been evaluated
 
-	X, Z   pack.Floats // the position, against the reference Gaussian and as coefficients
+	X, Z   []float64 // the position, against the reference Gaussian and as coefficients
 	Misfit float64
 
 	Step float64
@@ -46,7 +47,7 @@ func (t tally) valid() bool {
 }
 
 func (st *state) encode() []byte {
-	b, err := pack.Marshal(st)
+	b, err := pack.Marshal(st.record())
 	if err != nil {
 		panic(err) // a state holds only numbers, and few of them
 	}
@@ -54,11 +55,11 @@ func (st *state) encode() []byte {
 }
 
 func (p *plan) decode(checkpoint []byte) (*state, error) {
-	st := new(state)
-	if err := pack.Unmarshal(checkpoint, st); err != nil {
+	var record format.Checkpoint
+	if err := pack.UnmarshalStrict(checkpoint, &record); err != nil {
 		return nil, fmt.Errorf("mcmc: checkpoint: %w", err)
 	}
-	d := p.dim()
+	st, d := stateFrom(&record), p.dim()
 	ok := st.Chain >= 0 && st.Chain < p.Chains && st.Steps >= 0 && st.Draws >= 0 && st.Evaluations >= 0 && st.Thin >= 0 &&
 		vectors(d, st.X, st.Z) && finite(st.Misfit) && st.Recent.valid() && st.Phase.valid() && st.Step > 0 &&
 		Settings{Method: p.Method, Step: st.Step}.Validate() == nil && (st.HMC != nil) == (p.Method == methodHMC)
@@ -69,7 +70,7 @@ func (p *plan) decode(checkpoint []byte) (*state, error) {
 }
 
 // vectors reports whether each has d finite values.
-func vectors(d int, all ...pack.Floats) bool {
+func vectors(d int, all ...[]float64) bool {
 	for _, v := range all {
 		if len(v) != d || !pack.Finite(v) {
 			return false

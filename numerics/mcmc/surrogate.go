@@ -52,7 +52,7 @@ func (p *plan) trySurrogate(ctx context.Context, factory Factory) error {
 		gaps = append(gaps, gap)
 	}
 	accept := acceptance(gaps)
-	if p.Guided = accept >= surrogateAcceptance; p.Guided {
+	if p.Surrogate = accept >= surrogateAcceptance; p.Surrogate {
 		p.Reason += fmt.Sprintf("; trajectories follow a coarse model, and the exact one accepts %.0f%% of their ends", 100*accept)
 	}
 	return nil

@@ -24,7 +24,7 @@ type trajectory struct {
 
 	// Spans is a stack of the finished balanced subtrees, the whole tree before this doubling at the bottom.
 	// Each takes three vectors: its first momentum and its last, in the direction of growth, and the sum of all.
-	Spans pack.Floats
+	Spans []float64
 
 	Weight, NewWeight float64 // log weights of the tree before this doubling, and of the doubling so far
 	Pick, Candidate   sample  // the point drawn from each
@@ -33,11 +33,11 @@ type trajectory struct {
 
 // sample is a position with the misfit that trajectories follow, and the gradient of -log π in x.
 type sample struct {
-	X, Force pack.Floats
+	X, Force []float64
 	Misfit   float64
 }
 
-func newSample(d int) sample { return sample{X: make(pack.Floats, d), Force: make(pack.Floats, d)} }
+func newSample(d int) sample { return sample{X: make([]float64, d), Force: make([]float64, d)} }
 
 func (s *sample) valid(d int) bool { return vectors(d, s.X, s.Force) && finite(s.Misfit) }
 
@@ -47,10 +47,10 @@ func (s *sample) set(x, force []float64, misfit float64) {
 	s.Misfit = misfit
 }
 
-type phasePoint struct{ Y, P, Force pack.Floats }
+type phasePoint struct{ Y, P, Force []float64 }
 
 func newTrajectory(d int) trajectory {
-	vector := func() pack.Floats { return make(pack.Floats, d) }
+	vector := func() []float64 { return make([]float64, d) }
 	var t trajectory
 	for i := range t.Ends {
 		t.Ends[i] = phasePoint{vector(), vector(), vector()}

@@ -1,0 +1,89 @@
+package format
+
+import "github.com/graphpcn/graphpcn/internal/base/pack"
+
+// Checkpoint is the whole state of one chain.
+type Checkpoint struct {
+	Chain       int          `msgpack:"Chain"`
+	Steps       int64        `msgpack:"Steps"`
+	Draws       int          `msgpack:"Draws"`
+	Evaluations int64        `msgpack:"Evaluations"`
+	X           pack.Floats  `msgpack:"X"`
+	Z           pack.Floats  `msgpack:"Z"`
+	Misfit      float64      `msgpack:"Misfit"`
+	Step        float64      `msgpack:"Step"`
+	Thin        int          `msgpack:"Thin"`
+	Recent      Tally        `msgpack:"Recent"`
+	Phase       Tally        `msgpack:"Phase"`
+	HMC         *Hamiltonian `msgpack:"HMC"` // nil under pCN
+}
+
+// Tally sums the outcomes of steps.
+type Tally struct {
+	Steps     int64   `msgpack:"Steps"`
+	Divergent int64   `msgpack:"Divergent"`
+	Failed    int64   `msgpack:"Failed"`
+	Accept    float64 `msgpack:"Accept"`
+}
+
+// Hamiltonian is what hmc adds to a checkpoint.
+type Hamiltonian struct {
+	Here       Sample        `msgpack:"Here"`
+	Metric     Metric        `msgpack:"Metric"`
+	Averaging  DualAveraging `msgpack:"Averaging"`
+	Trajectory Trajectory    `msgpack:"Trajectory"`
+}
+
+// Sample is a position, with the gradient of -log π and the misfit there.
+type Sample struct {
+	X      pack.Floats `msgpack:"X"`
+	Force  pack.Floats `msgpack:"Force"`
+	Misfit float64     `msgpack:"Misfit"`
+}
+
+// Metric is a chain's correction to the reference Gaussian, with the sums for the next one.
+type Metric struct {
+	Centre pack.Floats `msgpack:"Centre"`
+	Scale  pack.Floats `msgpack:"Scale"`
+	Count  int         `msgpack:"Count"`
+	X      Moments     `msgpack:"X"`
+	Force  Moments     `msgpack:"Force"`
+}
+
+// Moments are Welford's sums.
+type Moments struct {
+	Mean    pack.Floats `msgpack:"Mean"`
+	Squares pack.Floats `msgpack:"Squares"`
+}
+
+// DualAveraging is the adaptation of hmc's step.
+type DualAveraging struct {
+	Mu        float64 `msgpack:"Anchor"`
+	Shortfall float64 `msgpack:"Shortfall"`
+	Mean      float64 `msgpack:"Mean"`
+	Count     int     `msgpack:"Count"`
+}
+
+// Trajectory is a no-U-turn tree under way.
+type Trajectory struct {
+	Points    int           `msgpack:"Points"`
+	Step      float64       `msgpack:"Step"`
+	Forward   bool          `msgpack:"Forward"`
+	Energy    float64       `msgpack:"Energy"`
+	Accept    float64       `msgpack:"Accept"`
+	Previous  float64       `msgpack:"Previous"`
+	Ends      [2]PhasePoint `msgpack:"Ends"`
+	Spans     pack.Floats   `msgpack:"Spans"`
+	Weight    float64       `msgpack:"Weight"`
+	NewWeight float64       `msgpack:"NewWeight"`
+	Pick      Sample        `msgpack:"Pick"`
+	Candidate Sample        `msgpack:"Candidate"`
+	Moved     bool          `msgpack:"Moved"`
+}
+
+// PhasePoint is an end of a trajectory: its position, momentum and force.
+type PhasePoint struct {
+	Y     pack.Floats `msgpack:"Y"`
+	P     pack.Floats `msgpack:"P"`
+	Force pack.Floats `msgpack:"Force"`
+}
