@@ -211,7 +211,7 @@ func (r *run) storedChain(chain int) (s store.Segment, err error) {
 	if len(s.Head.Checkpoint) == 0 {
 		s.Head.Checkpoint = r.model.Plan().Start(chain)
 	}
-	if s.Head.Progress, err = r.model.Plan().Progress(s.Head.Checkpoint); err != nil {
+	if s.Head, err = store.NewHead(r.model.Plan(), s.Head.Checkpoint); err != nil {
 		return s, fmt.Errorf("cannot resume chain %d of %s, which graphpcn %s made: %w", chain+1, r.Store, r.info.Version, err)
 	}
 	s.Draws, err = r.store.Draws(chain, r.info.Coefficients, s.Head.Progress.Draws)

@@ -155,11 +155,11 @@ func (r *run) take(result wire.Result) (err error) {
 
 // accept needs mu.
 func (r *run) accept(result wire.Result, before store.Head) (err error) {
-	segment := store.Segment{Chain: result.Chain, Head: store.Head{Checkpoint: result.Checkpoint}}
+	segment := store.Segment{Chain: result.Chain}
 	if segment.Draws, err = result.Draws.Draws(r.info.Coefficients); err != nil {
 		return err
 	}
-	if segment.Head.Progress, err = r.model.Plan().Progress(result.Checkpoint); err != nil {
+	if segment.Head, err = store.NewHead(r.model.Plan(), result.Checkpoint); err != nil {
 		return err
 	}
 	if _, err := r.sched.Deliver(result.From, segment); err != nil {

@@ -138,7 +138,7 @@ func (r *run) finish() []mcmc.Draws {
 	r.coordinator.process().Expect(1, "run the same command to resume")
 	info, err := r.stat()
 	check(r.T, err)
-	draws := 5 + slices.MaxFunc(info.Progress, func(a, b mcmc.Progress) int { return a.Draws - b.Draws }).Draws
+	draws := 5 + slices.MaxFunc(info.Progress, func(a, b store.Progress) int { return a.Draws - b.Draws }).Draws
 
 	r.note("finishing at %d draws", draws)
 	writeProblem(r.T, r.dir, r.method, fmt.Sprint("draws = ", draws))

@@ -263,8 +263,8 @@ func (s *Scheduler) Draws(n int) []mcmc.Draws {
 }
 
 // Progress returns how far each chain has come.
-func (s *Scheduler) Progress() []mcmc.Progress {
-	progress := make([]mcmc.Progress, len(s.chains))
+func (s *Scheduler) Progress() []store.Progress {
+	progress := make([]store.Progress, len(s.chains))
 	for i := range s.chains {
 		progress[i] = s.chains[i].head.Progress
 	}

@@ -22,7 +22,7 @@ func value(chain, draw int) float64 { return float64(1e6*chain + draw) }
 
 func head(chain, steps int) store.Head {
 	checkpoint := binary.BigEndian.AppendUint32([]byte{byte(chain)}, uint32(steps))
-	return store.Head{Checkpoint: checkpoint, Progress: mcmc.Progress{Steps: int64(steps), Draws: steps / thin}}
+	return store.Head{Checkpoint: checkpoint, Progress: store.Progress{Steps: int64(steps), Draws: steps / thin}}
 }
 
 type result struct {

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/graphpcn/graphpcn/internal/run/store"
-	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
 
 // window is the stretch of time over which rates are measured.
@@ -25,7 +24,7 @@ type Meter struct{ past []look }
 
 type look struct {
 	at     time.Duration // the run's own clock, which stands still while it is interrupted
-	chains []mcmc.Progress
+	chains []store.Progress
 }
 
 // View adds a look.

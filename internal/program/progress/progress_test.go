@@ -11,7 +11,6 @@ import (
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/graphpcn/graphpcn/internal/run/store"
-	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
 
 // viewAfter follows two chains, of 100 and 200 steps a second, to their tenth second. Warm-up is 500 steps.
@@ -20,7 +19,7 @@ func viewAfter(stop store.Stop, verdict store.Verdict) (v View) {
 	for second := int64(6); second <= 10; second++ {
 		info := store.Info{Status: store.Status{State: store.Sampling, Stop: stop, Verdict: verdict, Sampling: time.Duration(second) * time.Second}}
 		for _, rate := range []int64{100, 200} {
-			info.Progress = append(info.Progress, mcmc.Progress{Steps: rate * second, Warmup: 500, Thin: 5, Draws: int(rate*second-500) / 5})
+			info.Progress = append(info.Progress, store.Progress{Steps: rate * second, Warmup: 500, Thin: 5, Draws: int(rate*second-500) / 5})
 		}
 		info.Draws = store.Shortest(info.Progress)
 		v = meter.View(info)

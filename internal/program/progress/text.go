@@ -14,7 +14,6 @@ import (
 	"github.com/graphpcn/graphpcn/internal/input/text"
 	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/internal/run/wire"
-	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
 
 // Headline gives the state in a few words.
@@ -91,7 +90,7 @@ func (v View) Details(rows int) string {
 	return b.String()
 }
 
-func (v View) drawn(p mcmc.Progress) string {
+func (v View) drawn(p store.Progress) string {
 	switch {
 	case p.Steps < p.Warmup:
 		return fmt.Sprintf("warm-up %d%%", 100*p.Steps/p.Warmup)

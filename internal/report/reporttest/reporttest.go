@@ -13,7 +13,6 @@ import (
 	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/internal/stats"
 	"github.com/graphpcn/graphpcn/numerics"
-	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
 
 // Hostile is a text that does harm wherever a page fails to escape it.
@@ -80,7 +79,7 @@ func Data(in scene.Input, readings int) *report.Data {
 	}
 	for range 4 {
 		d.Chains = append(d.Chains, report.Chain{MisfitPerDatum: 1.02})
-		d.Info.Progress = append(d.Info.Progress, mcmc.Progress{Steps: 1500, Warmup: 600, Evaluations: 1501, Accept: 0.8, Step: 1, Thin: 3})
+		d.Info.Progress = append(d.Info.Progress, store.Progress{Steps: 1500, Warmup: 600, Evaluations: 1501, Accept: 0.8, Step: 1, Thin: 3})
 		v := report.Trace{Chains: make([][]float64, 4)}
 		v.Name = "z." + strconv.Itoa(len(d.Chains))
 		for i := range 4 * d.Verdict.Draws {

@@ -41,6 +41,23 @@ func (b Block) Draws(dim int) (mcmc.Draws, error) {
 
 // Head is where a chain stands. Progress.Draws counts its stored draws.
 type Head struct {
-	Checkpoint []byte        `msgpack:"checkpoint"` // empty if the chain is to be sampled from its start
-	Progress   mcmc.Progress `msgpack:"progress"`
+	Checkpoint []byte   `msgpack:"checkpoint"` // empty if the chain is to be sampled from its start
+	Progress   Progress `msgpack:"progress"`
+}
+
+// NewHead returns the head at a checkpoint, or an error if that does not fit the plan.
+func NewHead(plan *mcmc.Plan, checkpoint []byte) (Head, error) {
+	progress, err := plan.Progress(checkpoint)
+	return Head{Checkpoint: checkpoint, Progress: Progress(progress)}, err
+}
+
+// Progress is an [mcmc.Progress], as it is stored and sent.
+type Progress struct {
+	Steps       int64   `msgpack:"Steps"`
+	Warmup      int64   `msgpack:"Warmup"`
+	Draws       int     `msgpack:"Draws"`
+	Evaluations int64   `msgpack:"Evaluations"`
+	Accept      float64 `msgpack:"Accept"`
+	Step        float64 `msgpack:"Step"`
+	Thin        int     `msgpack:"Thin"`
 }

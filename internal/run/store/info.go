@@ -1,19 +1,15 @@
 package store
 
-import (
-	"time"
-
-	"github.com/graphpcn/graphpcn/numerics/mcmc"
-)
+import "time"
 
 // Info is all that is known of a run but its model and draws.
 type Info struct {
 	Header `msgpack:"header,noinline"`
 	Status `msgpack:"status,noinline"`
 
-	Progress []mcmc.Progress `msgpack:"progress"` // one per chain; may be ahead of Draws
-	Live     bool            `msgpack:"live"`     // a coordinator answered, rather than the file
-	Size     int64           `msgpack:"size"`     // of the store, in bytes
+	Progress []Progress `msgpack:"progress"` // one per chain; may be ahead of Draws
+	Live     bool       `msgpack:"live"`     // a coordinator answered, rather than the file
+	Size     int64      `msgpack:"size"`     // of the store, in bytes
 }
 
 // Header is the part of Info that is fixed when the store is made.

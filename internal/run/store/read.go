@@ -33,7 +33,7 @@ func (s *Store) Info() (Info, error) {
 }
 
 // Shortest returns the number of draws that every chain has.
-func Shortest(chains []mcmc.Progress) int {
+func Shortest(chains []Progress) int {
 	if len(chains) == 0 {
 		return 0
 	}

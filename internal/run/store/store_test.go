@@ -56,7 +56,7 @@ func newSample(t *testing.T, modelSize int) sample {
 			draws := mcmc.Draws{Dim: 5, Z: numbers(50), Misfit: numbers(10), Accept: numbers(10), Divergent: numbers(10), Failed: numbers(10)}
 			x.chains[c].Dim = 5
 			x.chains[c].Append(draws)
-			segments = append(segments, Segment{c, draws, Head{[]byte{byte(n)}, mcmc.Progress{Draws: n}}})
+			segments = append(segments, Segment{c, draws, Head{[]byte{byte(n)}, Progress{Draws: n}}})
 		}
 		check(t, s.Commit(Status{State: Sampling, Draws: n, Workers: []Worker{{Name: "w", Present: true}}}, segments))
 	}

@@ -9,7 +9,6 @@ import (
 	bolt "go.etcd.io/bbolt"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
-	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
 
 // Report is what Verify found.
@@ -111,7 +110,7 @@ func (r *Report) Salvage(path string) error {
 	chains := slices.Clone(r.Chains)
 	for i, chain := range chains {
 		if !chain.Whole() {
-			chains[i].Head = Head{Progress: mcmc.Progress{Draws: chain.Draws.Len()}}
+			chains[i].Head = Head{Progress: Progress{Draws: chain.Draws.Len()}}
 		}
 		if chain.Draws.Len() < status.Draws {
 			status.State, status.Draws, status.Verdict = Interrupted, chain.Draws.Len(), Verdict{}

@@ -9,7 +9,6 @@ import (
 
 	"github.com/graphpcn/graphpcn/internal/base/pack"
 	"github.com/graphpcn/graphpcn/internal/run/store"
-	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
 
 var digest = store.Digest(nil)
@@ -59,7 +58,7 @@ func TestImpossibleValuesAreRefused(t *testing.T) {
 		&Task{Checkpoint: []byte{1}, Until: 1},
 		&Result{Worker: "w", From: digest, Chain: -1},
 		&Query{Offset: -1},
-		&Answer{Info: &store.Info{Status: store.Status{Run: "r", Draws: 5}, Progress: []mcmc.Progress{{Draws: 4}}}},
+		&Answer{Info: &store.Info{Status: store.Status{Run: "r", Draws: 5}, Progress: []store.Progress{{Draws: 4}}}},
 	} {
 		if Decode(Encode(m), blank(m)) == nil {
 			t.Errorf("%+v was taken", m)
