@@ -24,7 +24,7 @@ test: ## every test that needs only Go
 	$(GO) test ./...
 
 test-race: ## the concurrent packages under the race detector; needs a C compiler
-	$(GO) test -race ./coordinator/... ./worker ./internal/run/bus ./internal/run/store ./internal/posterior ./numerics/internal/linalg/parallel ./test/cluster
+	$(GO) test -race ./coordinator/... ./worker ./internal/run/bus ./internal/run/store ./diagnostics/internal/posterior ./numerics/internal/linalg/parallel ./test/cluster
 	$(GO) test -race -run 'Travels|Example' ./numerics
 
 test-portable: ## the numerics without assembly
@@ -32,7 +32,7 @@ test-portable: ## the numerics without assembly
 	$(GO) test -tags purego -run 'BatchSolve|Derivatives' ./numerics
 
 test-external: ## outputs against real readers and a browser; .ci/run lists the Debian packages
-	PYTHON=$(PYTHON) $(GO) test -tags external ./test/readers ./test/browser ./internal/input/geofile
+	PYTHON=$(PYTHON) $(GO) test -tags external ./test/readers ./diagnostics/internal/report/browser ./internal/input/geofile
 
 calibrate: ## ranks and cover over 400 truths, for each sampler and equation
 	$(GO) test ./numerics -run '^TestCalibration$$' -v -timeout 1h -calibrate
@@ -65,7 +65,7 @@ dist: ## archives and checksums for Linux, macOS and Windows, in dist/
 	done
 	$(GO) run ./deploy/archive dist
 
--include deploy/targets.mk test/paper/targets.mk
+-include deploy/targets.mk diagnostics/internal/paper/targets.mk
 
 clean:
 	rm -rf bin dist out

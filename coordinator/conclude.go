@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/graphpcn/graphpcn/coordinator/internal/schedule"
-	"github.com/graphpcn/graphpcn/internal/posterior"
+	"github.com/graphpcn/graphpcn/diagnostics"
 	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
@@ -78,15 +78,15 @@ func (r *run) summarize(ctx context.Context, chains []mcmc.Draws) (err error) {
 	if chains[0].Len() == 0 {
 		return nil // out of time in warm-up
 	}
-	all := posterior.Run{Model: r.model, Chains: chains, TargetESS: r.info.Stop.TargetESS, MaxRhat: r.info.Stop.MaxRhat, Warnings: r.info.Warnings}
-	r.summary, err = await(ctx, func() (*posterior.Summary, error) { return posterior.Summarize(all) })
+	all := diagnostics.Run{Model: r.model, Chains: chains, TargetESS: r.info.Stop.TargetESS, MaxRhat: r.info.Stop.MaxRhat, Warnings: r.info.Warnings}
+	r.summary, err = await(ctx, all.Diagnose)
 	return err
 }
 
 // report writes the summary of a finished run, and returns its verdict.
 func (r *run) report() error {
 	if r.summary != nil {
-		if err := r.summary.WriteText(r.Summary, false); err != nil {
+		if err := r.summary.WriteText(r.Summary); err != nil {
 			return err
 		}
 	}

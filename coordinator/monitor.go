@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/graphpcn/graphpcn/coordinator/internal/schedule"
-	"github.com/graphpcn/graphpcn/internal/posterior"
+	"github.com/graphpcn/graphpcn/diagnostics"
 	"github.com/graphpcn/graphpcn/internal/run/bus"
 	"github.com/graphpcn/graphpcn/internal/run/store"
 )
@@ -46,6 +46,6 @@ func (r *run) monitor(ctx context.Context) {
 	}
 }
 
-func stored(v posterior.Verdict, draws int) store.Verdict {
+func stored(v diagnostics.Verdict, draws int) store.Verdict {
 	return store.Verdict{Draws: draws, MaxRhat: v.MaxRhat, MinESSBulk: v.MinESSBulk, MinESSTail: v.MinESSTail, Worst: v.Worst}
 }

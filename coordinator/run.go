@@ -12,8 +12,8 @@ import (
 	"github.com/graphpcn/graphpcn/coordinator/internal/metrics"
 	"github.com/graphpcn/graphpcn/coordinator/internal/queue"
 	"github.com/graphpcn/graphpcn/coordinator/internal/schedule"
+	"github.com/graphpcn/graphpcn/diagnostics"
 	"github.com/graphpcn/graphpcn/internal/input/problem"
-	"github.com/graphpcn/graphpcn/internal/posterior"
 	"github.com/graphpcn/graphpcn/internal/program/progress"
 	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/numerics"
@@ -27,7 +27,7 @@ type run struct {
 	lock     *store.Lock
 	conn     *nats.Conn
 	server   *queue.Server
-	summary  *posterior.Summary
+	summary  *diagnostics.Diagnosis
 	counters metrics.Counters
 	wake     chan struct{} // says that the scheduler may have work
 

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/graphpcn/graphpcn/coordinator/internal/schedule"
-	"github.com/graphpcn/graphpcn/internal/posterior"
+	"github.com/graphpcn/graphpcn/diagnostics"
 	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
@@ -86,11 +86,11 @@ func (r *run) commit(status store.Status, segments []store.Segment, unwritable c
 	r.update(r.sched.Committed)
 }
 
-func (r *run) newRule() *posterior.Rule {
-	return posterior.NewRule(r.model, r.file.Stop.TargetESS, r.file.Stop.MaxRhat)
+func (r *run) newRule() *diagnostics.Rule {
+	return diagnostics.NewRule(r.model, r.file.Stop.TargetESS, r.file.Stop.MaxRhat)
 }
 
-func (r *run) check(rule *posterior.Rule, chains []mcmc.Draws) {
+func (r *run) check(rule *diagnostics.Rule, chains []mcmc.Draws) {
 	start := time.Now()
 	verdict := rule.Check(chains, chains[0].Len())
 	r.counters.CheckTime.Add(int64(time.Since(start)))

@@ -9,7 +9,7 @@ package diagnostics
 import (
 	"sync"
 
-	"github.com/graphpcn/graphpcn/internal/stats"
+	"github.com/graphpcn/graphpcn/diagnostics/internal/stats"
 )
 
 // Summary describes the draws of one variable. NaN means undefined, as R-hat

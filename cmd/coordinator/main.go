@@ -2,12 +2,18 @@
 package main
 
 import (
+	"context"
 	"os"
 
-	"github.com/graphpcn/graphpcn/internal/program/cli"
+	"github.com/hashicorp/go-hclog"
+	"github.com/nats-io/nats.go"
+
+	"github.com/graphpcn/graphpcn/coordinator/command"
+	"github.com/graphpcn/graphpcn/worker"
 )
 
-var root = cli.NewRoot("coordinator", "Infer a hidden field on a curve or surface from noisy readings", `  coordinator example torus demo
-  coordinator start demo/problem.toml --store demo/posterior.db`)
-
-func main() { os.Exit(cli.Run(root)) }
+func main() {
+	os.Exit(command.Main(worker.MaxThreads, func(ctx context.Context, conn *nats.Conn, run string, threads int, log hclog.Logger) error {
+		return worker.Join(ctx, worker.Options{Conn: conn, Run: run, Threads: threads, Log: log})
+	}))
+}

@@ -4,10 +4,7 @@ package main
 import (
 	"os"
 
-	"github.com/graphpcn/graphpcn/internal/program/cli"
+	"github.com/graphpcn/graphpcn/diagnostics/command"
 )
 
-var root = cli.NewRoot("diagnostics", "Query, draw and export a posterior", `  diagnostics summary posterior.db
-  diagnostics report posterior.db --out report.html`)
-
-func main() { os.Exit(cli.Run(root)) }
+func main() { os.Exit(command.Main()) }

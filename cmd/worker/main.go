@@ -4,9 +4,7 @@ package main
 import (
 	"os"
 
-	"github.com/graphpcn/graphpcn/internal/program/cli"
+	"github.com/graphpcn/graphpcn/worker/command"
 )
 
-var root = cli.NewRoot("worker", "Lend this machine's cores to a coordinator's run", `  worker join nats://head-node:4222 --token-file token`)
-
-func main() { os.Exit(cli.Run(root)) }
+func main() { os.Exit(command.Main()) }

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/graphpcn/graphpcn/coordinator"
-	"github.com/graphpcn/graphpcn/internal/posterior"
+	"github.com/graphpcn/graphpcn/diagnostics"
 	"github.com/graphpcn/graphpcn/internal/run/store"
 )
 
@@ -17,7 +17,7 @@ func TestRunEndsAtTheFirstRungThatPasses(t *testing.T) {
 	s := newSite(t, "seed = 3\ntarget_ess = 1000")
 	s.start(3, coordinator.Options{}).expect(0, "sampling with laplace-pcn")
 	run := s.ended(store.Converged)
-	rule, first := posterior.NewRule(must(run.Model())(t), 1000, 1.01), 0
+	rule, first := diagnostics.NewRule(must(run.Model())(t), 1000, 1.01), 0
 	for _, rung := range []int{100, 125, 157, 197, 247, 309, 387, 484, 605, 757} {
 		if first == 0 && rung <= run.Info.Draws && rule.Assess(run.Chains, rung).Converged {
 			first = rung

@@ -15,7 +15,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
-	"github.com/graphpcn/graphpcn/internal/posterior"
 	"github.com/graphpcn/graphpcn/internal/run/bus"
 	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/numerics"
@@ -141,13 +140,6 @@ func Stat(ctx context.Context, name string, o Options) (info store.Info, err err
 
 // Model loads the run's model on first use.
 func (r *Run) Model() (*numerics.Model, error) { return r.model() }
-
-// Posterior returns the run as the package posterior takes it.
-func (r *Run) Posterior() (posterior.Run, error) {
-	model, err := r.Model()
-	stop := r.Info.Stop
-	return posterior.Run{Model: model, Chains: r.Chains, TargetESS: stop.TargetESS, MaxRhat: stop.MaxRhat, Warnings: r.Info.Warnings}, err
-}
 
 // visit calls read on a run. For a path it starts over if the run passes between its coordinator and its file meanwhile.
 func visit(ctx context.Context, name string, o Options, read func(backend) error) error {

@@ -65,7 +65,7 @@ func BenchmarkOverhead(b *testing.B) {
 			}
 			report(b, seconds, "s",
 				share(`nats-io|msgpack|bbolt|internal/(pack|wire|store|bus)\.`, "numerics"), "%transport",
-				share(`internal/posterior\.`, `Summarize|describe`), "%rule", share(`Summarize|describe`, "numerics"), "%summary")
+				share(`diagnostics/internal/posterior\.`, `Summarize|describe`), "%rule", share(`Summarize|describe`, "numerics"), "%summary")
 		})
 	}
 }

@@ -12,8 +12,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/graphpcn/graphpcn/diagnostics"
 	"github.com/graphpcn/graphpcn/internal/input/geofile"
-	"github.com/graphpcn/graphpcn/internal/posterior"
 	"github.com/graphpcn/graphpcn/numerics"
 	"github.com/graphpcn/graphpcn/numerics/internal/forward/elliptic"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/eigen"
@@ -119,7 +119,7 @@ func BenchmarkESS(b *testing.B) {
 	p := torus(b, "gpdm", 36, false)
 	c := p.sample(b, "")
 	run := must(shared.ReadStore(b.Context(), p.store()))
-	v := posterior.NewRule(must(run.Model()), 400, 1.01).Assess(run.Chains, run.Chains[0].Len())
+	v := diagnostics.NewRule(must(run.Model()), 400, 1.01).Assess(run.Chains, run.Chains[0].Len())
 	ours, widest := math.Min(v.MinESSBulk, v.MinESSTail)/c.processor, 0.0
 	for k := range run.Chains[0].Dim {
 		var z []float64

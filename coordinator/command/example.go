@@ -1,0 +1,56 @@
+package command
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/graphpcn/graphpcn/coordinator/internal/examples"
+)
+
+func newExampleCommand() *cobra.Command {
+	var paper bool
+	cmd := &cobra.Command{
+		Use:   "example [NAME DIR]",
+		Short: "List the examples, or write one as input files",
+		Long: `List the examples, or write one into a folder as ordinary input files: a commented problem.toml, the tables
+that it names, and truth.csv with the theta that the readings came from.
+
+The data are the same every time. A file that is already there and differs is never overwritten.`,
+		Example: `  coordinator example
+  coordinator example torus demo
+  coordinator example ellipse-1 original --paper`,
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) != 0 && len(args) != 2 {
+				return errors.New("give an example's name and a folder to write it to, or nothing to list the examples")
+			}
+			return nil
+		},
+		ValidArgsFunction: func(_ *cobra.Command, args []string, _ string) (names []cobra.Completion, _ cobra.ShellCompDirective) {
+			if len(args) > 0 {
+				return nil, cobra.ShellCompDirectiveFilterDirs
+			}
+			for _, e := range examples.All() {
+				names = append(names, cobra.CompletionWithDesc(e.Name, e.Title))
+			}
+			return names, cobra.ShellCompDirectiveNoFileComp
+		},
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if len(args) == 0 {
+				return examples.List(cmd.OutOrStdout(), paper)
+			}
+			e, err := examples.Find(args[0])
+			if err != nil {
+				return err
+			}
+			paths, err := e.Write(cmd.Context(), args[1], paper)
+			for _, path := range paths {
+				fmt.Fprintln(cmd.OutOrStdout(), path)
+			}
+			return err
+		},
+	}
+	cmd.Flags().BoolVar(&paper, "paper", false, "use the paper's own sampler, step, warm-up and length, which need not converge")
+	return cmd
+}

@@ -1,0 +1,13 @@
+// Package command is the command line of the program diagnostics.
+package command
+
+import "github.com/graphpcn/graphpcn/internal/program/cli"
+
+// Main runs the program and returns its exit status.
+func Main() int {
+	root := cli.NewRoot("diagnostics", "Query, draw and export a posterior", `  diagnostics summary posterior.db
+  diagnostics report posterior.db --out report.html`)
+	root.AddCommand(newExportCommand(), newFieldCommand(), newListCommand(), newPlotCommand(), newQueryCommand(),
+		newReportCommand(), newSummaryCommand(), newVerifyCommand(), newWatchCommand())
+	return cli.Run(root)
+}

@@ -1,0 +1,69 @@
+package command
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
+	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/program/cli"
+	"github.com/graphpcn/graphpcn/internal/run/reader"
+	"github.com/graphpcn/graphpcn/internal/run/store"
+	"github.com/graphpcn/graphpcn/numerics"
+	"github.com/graphpcn/graphpcn/numerics/mcmc"
+)
+
+// openRun reads a run with its model.
+func openRun(cmd *cobra.Command, name string, options reader.Options) (*reader.Run, posterior.Run, error) {
+	options.Log = cli.Logger(cmd)
+	stored, err := reader.Open(cmd.Context(), name, options)
+	if err != nil {
+		return nil, posterior.Run{}, err
+	}
+	if stored.Info.State == store.Building {
+		return nil, posterior.Run{}, errors.New("the run is still building its model: follow it with 'diagnostics watch'")
+	}
+	run, err := posteriorOf(stored)
+	if run.Chains == nil {
+		run.Chains = make([]mcmc.Draws, stored.Info.Chains)
+	}
+	if stored.Info.State == store.Failed {
+		run.Warnings = append(run.Warnings, "The run failed: "+stored.Info.Detail)
+	}
+	return stored, run, err
+}
+
+// posteriorOf loads the model of a stored run.
+func posteriorOf(stored *reader.Run) (posterior.Run, error) {
+	model, err := stored.Model()
+	info := stored.Info
+	return posterior.Run{
+		Model: model, Chains: stored.Chains, TargetESS: info.Stop.TargetESS, MaxRhat: info.Stop.MaxRhat, Warnings: info.Warnings, Live: info.Live,
+	}, err
+}
+
+// warnIfUnconverged is for commands that give their result all the same. It reports whether the run has converged.
+func warnIfUnconverged(cmd *cobra.Command, run posterior.Run) bool {
+	verdict := run.Assess()
+	if !verdict.Converged {
+		cli.Logger(cmd).Warn("the run has not converged, so this is not yet the posterior; see 'diagnostics summary'", "reason", verdict.Reason)
+	}
+	return verdict.Converged
+}
+
+// parseQuantity reads the flag --of. The fields are always allowed.
+func parseQuantity(of string, others ...string) (numerics.Quantity, error) {
+	allowed := append(others, "theta", "kappa", "u")
+	if !slices.Contains(allowed, of) {
+		return "", fault.Inputf("--of is %q: use one of %s", of, strings.Join(allowed, ", "))
+	}
+	return numerics.Quantity(of), nil
+}
+
+// choices lets the shell complete a flag's values.
+func choices(cmd *cobra.Command, flag string, values ...string) {
+	_ = cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp))
+}

@@ -1,0 +1,116 @@
+package command
+
+import (
+	"math"
+
+	"github.com/spf13/cobra"
+
+	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
+	"github.com/graphpcn/graphpcn/diagnostics/internal/query"
+	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/input/geofile"
+	"github.com/graphpcn/graphpcn/internal/program/output"
+	"github.com/graphpcn/graphpcn/internal/run/reader"
+)
+
+type queryFlags struct {
+	request query.Request
+	of, out string
+	above   float64
+	json    bool
+	source  reader.Options
+}
+
+func newQueryCommand() *cobra.Command {
+	var f queryFlags
+	cmd := &cobra.Command{
+		Use:   "query STORE",
+		Short: "Ask for the posterior at a place or over a region, or where a threshold is exceeded",
+		Long: `Ask for the posterior at a place or over a region, or where a threshold is exceeded.
+
+--at and --index give the field at a place. --ball, --box, --where and --indices give its area-weighted mean over the
+points of a region. Each may be repeated, and each gives one answer.
+
+--above adds to each answer the probability that it exceeds a threshold. With --out, that probability is written for
+every point, as a map.`,
+		Example: `  diagnostics query posterior.db --at 0.3,0.1,0.95 --index 17
+  diagnostics query posterior.db --of kappa --ball 0,0,1,0.25 --above 12
+  diagnostics query posterior.db --where "z > 0.5 and x < 0" --json
+  diagnostics query posterior.db --of kappa --above 12 --out risk.vtu`,
+		Args: cobra.ExactArgs(1),
+		RunE: f.run,
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&f.of, "of", "theta", "the `field`: theta, kappa or u")
+	for kind, usage := range map[query.Kind]string{
+		query.At:      "the place `X,Y,Z`, which may lie between points",
+		query.Index:   "the point in this `row` of the cloud, from 0",
+		query.Ball:    "the points within R of a centre, as `X,Y,Z,R`",
+		query.Box:     "the points in the box `XMIN,XMAX,YMIN,YMAX,ZMIN,ZMAX`",
+		query.Where:   "the points that meet a `condition` on formulas or tables; 1 is everywhere",
+		query.Indices: "the points in the column index of a `file`",
+	} {
+		flags.Func(string(kind), usage, func(argument string) error {
+			f.request.Selectors = append(f.request.Selectors, query.Selector{Kind: kind, Argument: argument})
+			return nil
+		})
+	}
+	flags.Float64Var(&f.above, "above", 0, "give the probability of exceeding this `threshold`")
+	flags.StringVar(&f.out, "out", "", "with --above, the `file` for the map: .csv, .ply or .vtu")
+	flags.BoolVar(&f.json, "json", false, "write JSON")
+	f.source.AddFlags(flags)
+	choices(cmd, "of", "theta", "kappa", "u")
+	return cmd
+}
+
+// complete checks the flags and fills in the request.
+func (f *queryFlags) complete(cmd *cobra.Command) (err error) {
+	r := &f.request
+	if cmd.Flags().Changed("above") {
+		r.Above = &f.above
+	}
+	r.Map = f.out != "" || len(r.Selectors) == 0
+	switch {
+	case math.IsNaN(f.above) || math.IsInf(f.above, 0):
+		return fault.Inputf("--above is %v: give a finite number", f.above)
+	case r.Above == nil && f.out != "":
+		return fault.Inputf("--out is for the map of a threshold: add --above, or use 'diagnostics field'")
+	case r.Above == nil && r.Map:
+		return fault.Inputf("nothing is asked: give --at, --index, --ball, --box, --where, --indices or --above")
+	}
+	if r.Of, err = parseQuantity(f.of); err != nil || f.out == "" {
+		return err
+	}
+	return geofile.CheckOutput(f.out)
+}
+
+func (f *queryFlags) run(cmd *cobra.Command, args []string) error {
+	if err := f.complete(cmd); err != nil {
+		return err
+	}
+	stored, run, err := openRun(cmd, args[0], f.source)
+	if err != nil {
+		return err
+	}
+	inputs := append([]string{args[0]}, stored.Info.Inputs...)
+	if f.out != "" {
+		if err := output.Check(f.out, inputs); err != nil {
+			return err
+		}
+	}
+	result, err := f.request.Answer(cmd.Context(), run)
+	if err != nil {
+		return err
+	}
+	result.Converged = warnIfUnconverged(cmd, run)
+	if f.out != "" {
+		columns := []geofile.Column{{Name: "probability", Values: result.Map.Probability}}
+		if err := writePoints(f.out, append(inputs, result.Inputs...), run.Model.Cloud(), columns); err != nil {
+			return err
+		}
+	}
+	if f.json {
+		return posterior.WriteJSON(cmd.OutOrStdout(), result)
+	}
+	return result.WriteText(cmd.OutOrStdout())
+}

@@ -1,0 +1,137 @@
+package command
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/graphpcn/graphpcn/diagnostics/internal/figure/scene"
+	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
+	"github.com/graphpcn/graphpcn/diagnostics/internal/report"
+	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/input/problem"
+	"github.com/graphpcn/graphpcn/internal/program/cli"
+	"github.com/graphpcn/graphpcn/internal/program/output"
+	"github.com/graphpcn/graphpcn/internal/run/reader"
+	"github.com/graphpcn/graphpcn/internal/run/store"
+	"github.com/graphpcn/graphpcn/numerics"
+)
+
+func newReportCommand() *cobra.Command {
+	var shown showFlags
+	var out string
+	cmd := &cobra.Command{
+		Use:   "report STORE --out FILE.html",
+		Short: "Write one HTML page that shows the posterior and whether to trust it",
+		Long: `Write one HTML page that works offline. It opens with the verdict: whether the chains
+converged, whether the model explains the data, and what to change if not. Then come the
+posterior on the geometry, the fit, trace and rank plots, the modes, the chains and workers,
+and the settings.
+
+A run that is live, has not converged or has no draws yet gets a page that says so, and the
+exit status is 0.`,
+		Example: `  diagnostics report posterior.db --out report.html
+  diagnostics report posterior.db --truth truth.csv --out report.html`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			shown.source.AllowEmpty = true
+			s, err := shown.open(cmd, args[0])
+			if err != nil {
+				return err
+			}
+			if err := output.Check(out, s.inputs); err != nil {
+				return err
+			}
+			// A run that is still building does not name its inputs yet. No input has this extension.
+			if extension := strings.ToLower(filepath.Ext(out)); extension != ".html" && extension != ".htm" {
+				return fault.Inputf("--out is %q: name a file that ends in .html; for PNG, SVG or PDF use 'diagnostics plot'", out)
+			}
+			s.options.Quantities, s.options.Fit = []numerics.Quantity{numerics.Theta, numerics.Kappa, numerics.U}, true
+			data, err := s.gather(cmd)
+			if err != nil {
+				return err
+			}
+			if err := output.Write(out, s.inputs, data.WriteHTML); err != nil {
+				return err
+			}
+			cli.Logger(cmd).Info("wrote the report", "file", out)
+			return nil
+		},
+	}
+	cmd.Flags().StringVar(&out, "out", "", "the HTML `file` to write")
+	cobra.CheckErr(cmd.MarkFlagRequired("out"))
+	shown.add(cmd)
+	return cmd
+}
+
+// showFlags are the flags that report and plot share.
+type showFlags struct {
+	source    reader.Options
+	truth, up string
+	allDraws  bool
+}
+
+func (f *showFlags) add(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVar(&f.truth, "truth", "", "the true theta, to show the error: a `field` such as a table or a formula")
+	flags.StringVar(&f.up, "up", "auto", "the `axis` that points up: x, y, z, -x, -y, -z or auto")
+	flags.BoolVar(&f.allDraws, "all-draws", false, "use every draw of a large run, however long that takes")
+	f.source.AddFlags(flags)
+	choices(cmd, "up", "auto", "x", "y", "z", "-x", "-y", "-z")
+}
+
+// subject is a run that is about to be shown.
+type subject struct {
+	info    store.Info
+	run     posterior.Run
+	options report.Options
+	inputs  []string // files that must not be overwritten
+}
+
+func (f *showFlags) open(cmd *cobra.Command, name string) (*subject, error) {
+	up, ok := scene.ParseAxis(f.up)
+	if !ok {
+		return nil, fault.Inputf("--up is %q: use x, y, z, -x, -y, -z or auto", f.up)
+	}
+	f.source.Log = cli.Logger(cmd)
+	stored, err := reader.Open(cmd.Context(), name, f.source)
+	if err != nil {
+		return nil, err
+	}
+	s := &subject{info: stored.Info, options: report.Options{Up: up, AllDraws: f.allDraws}, inputs: stored.Info.Inputs}
+	if len(stored.Chains) == 0 {
+		return s, nil
+	}
+	if s.run, err = posteriorOf(stored); err != nil {
+		return nil, err
+	}
+	if cmd.Flags().Changed("truth") {
+		truth, err := problem.OpenField(f.truth, s.run.Model.Cloud())
+		if err != nil {
+			return nil, fmt.Errorf("--truth: %w", err)
+		}
+		s.options.Truth, s.inputs = truth.Values, slices.Concat(s.inputs, truth.Inputs)
+	}
+	return s, nil
+}
+
+func (s *subject) gather(cmd *cobra.Command) (*report.Data, error) {
+	data, err := report.Gather(cmd.Context(), s.info, s.run, s.options)
+	if err != nil {
+		return nil, err
+	}
+	log := cli.Logger(cmd)
+	if !data.Verdict.Converged {
+		log.Warn(data.Verdict.Headline)
+	}
+	if s := data.Scene; s != nil && len(s.Points) < s.Distinct {
+		log.Info("the cloud is thinned out for drawing", "points", s.Distinct, "drawn", len(s.Points))
+	}
+	for _, note := range data.Notes {
+		log.Info(note)
+	}
+	return data, nil
+}

@@ -1,0 +1,112 @@
+package export
+
+import (
+	"context"
+	"encoding/binary"
+	"encoding/json"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"regexp"
+
+	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
+	"github.com/graphpcn/graphpcn/internal/input/table"
+	"github.com/graphpcn/graphpcn/numerics/mcmc"
+)
+
+// chunkValues bounds a chunk of draws, at 8 MiB.
+const chunkValues = 1 << 20
+
+// writeZarr lays the run out as ArviZ's InferenceData.
+func (e Export) writeZarr(ctx context.Context, dir string) error {
+	s := &zarrStore{dir: dir, metadata: map[string]any{}}
+	for _, group := range []string{"", "posterior", "sample_stats", "observed_data"} {
+		s.group(group, attributes{"inference_library": library, "inference_library_version": e.Version})
+	}
+	for _, group := range []string{"posterior", "sample_stats"} {
+		s.index(group, "chain", len(e.Run.Chains))
+		s.index(group, "draw", e.Run.Draws())
+	}
+	e.writeSampleStats(s)
+	e.writeObservedData(s)
+	if err := e.writePosterior(ctx, s); err != nil {
+		return err
+	}
+	return s.close()
+}
+
+func (e Export) writeSampleStats(s *zarrStore) {
+	n := e.Run.Draws()
+	write := func(name, dtype string, at func(chain mcmc.Draws, i int) float64) {
+		s.whole("sample_stats/"+name, dtype, []string{"chain", "draw"}, []int{len(e.Run.Chains), n}, nil,
+			func(i int) float64 { return at(e.Run.Chains[i/n], i%n) })
+	}
+	write("lp", float64Type, mcmc.Draws.LogDensity)
+	write("misfit", float64Type, func(d mcmc.Draws, i int) float64 { return d.Misfit[i] })
+	write("acceptance_rate", float64Type, func(d mcmc.Draws, i int) float64 { return d.Accept[i] })
+	write("diverging", boolType, func(d mcmc.Draws, i int) float64 { return d.Divergent[i] })
+	write("failed_solves", int64Type, func(d mcmc.Draws, i int) float64 { return d.Failed[i] })
+}
+
+func (e Export) writeObservedData(s *zarrStore) {
+	readings := e.Run.Model.Readings()
+	dims, shape := []string{"reading"}, []int{len(readings.Values)}
+	axes := e.writePlaces(s, "observed_data", "reading", readings.Coords)
+	s.whole("observed_data/value", float64Type, dims, shape, axes, func(i int) float64 { return readings.Values[i] })
+	s.whole("observed_data/sd", float64Type, dims, shape, axes, func(i int) float64 { return readings.SD[i] })
+}
+
+// writePlaces writes a dimension that runs over places, and returns the names of their coordinates.
+func (e Export) writePlaces(s *zarrStore, group, dim string, coords []float64) []string {
+	axes := table.AxisNames(e.Run.Model.Cloud().Dim)
+	n := len(coords) / len(axes)
+	s.index(group, dim, n)
+	for k, axis := range axes {
+		s.whole(group+"/"+axis, float64Type, []string{dim}, []int{n}, nil, func(i int) float64 { return coords[i*len(axes)+k] })
+	}
+	return axes
+}
+
+func (e Export) writePosterior(ctx context.Context, s *zarrStore) error {
+	name, size := e.vector()
+	dim, axes := "coefficient", []string(nil)
+	if e.Of == Coefficients {
+		s.index("posterior", dim, size)
+	} else {
+		dim = "point"
+		axes = e.writePlaces(s, "posterior", dim, e.Run.Model.Cloud().Coords)
+	}
+	draws := min(posterior.BatchDraws(size), e.Run.Draws())
+	pieces := (size*draws + chunkValues - 1) / chunkValues
+	width := (size + pieces - 1) / pieces
+	node := "posterior/" + name
+	s.array(node, float64Type, []string{"chain", "draw", dim}, []int{len(e.Run.Chains), e.Run.Draws(), size}, []int{1, draws, width}, axes)
+
+	chunk := make([]byte, 8*draws*width) // full size even at an edge, where readers ignore the excess
+	return e.stream(ctx, func(b posterior.Batch) error {
+		for from := 0; from < size; from += width {
+			clear(chunk)
+			for k := range min(width, size-from) {
+				for i, x := range b.At(from + k) {
+					binary.LittleEndian.PutUint64(chunk[8*(i*width+k):], math.Float64bits(x))
+				}
+			}
+			s.put(fmt.Sprintf("%s/%d.%d.%d", node, b.Chain, b.From/draws, from/width), chunk)
+		}
+		return s.err
+	})
+}
+
+var zarrName = regexp.MustCompile(`^(\.z(group|attrs|metadata)|(posterior|sample_stats|observed_data)(/\.z(group|attrs)|` +
+	`/(chain|draw|coefficient|point|reading|[xyz]|x\d+|theta|kappa|u|lp|misfit|acceptance_rate|diverging|failed_solves|value|sd)` +
+	`(/\.z(array|attrs)|/[\d.]+)?)?)$`)
+
+// isZarrFile reports whether writeZarr wrote a file or subfolder of a folder.
+func isZarrFile(dir, name string) bool {
+	var root struct {
+		Library string `json:"inference_library"`
+	}
+	data, err := os.ReadFile(filepath.Join(dir, ".zattrs"))
+	return zarrName.MatchString(name) && err == nil && json.Unmarshal(data, &root) == nil && root.Library == library
+}

@@ -1,0 +1,144 @@
+package posterior
+
+import (
+	"context"
+	"math"
+	"runtime"
+
+	"github.com/graphpcn/graphpcn/diagnostics/internal/stats"
+	"github.com/graphpcn/graphpcn/numerics"
+)
+
+// Places returns the places of rows of the cloud.
+func Places(rows []int) []numerics.Place {
+	places, one := make([]numerics.Place, len(rows)), []float64{1}
+	for i := range rows {
+		places[i] = numerics.Place{Rows: rows[i : i+1 : i+1], Weights: one}
+	}
+	return places
+}
+
+// orAll returns places or, for nil, every row of the cloud.
+func (r Run) orAll(places []numerics.Place) []numerics.Place {
+	if places != nil {
+		return places
+	}
+	rows := make([]int, r.Model.Cloud().Len())
+	for i := range rows {
+		rows[i] = i
+	}
+	return Places(rows)
+}
+
+// needsSolves reports whether q costs one solve per draw, at however few places.
+func (r Run) needsSolves(q numerics.Quantity) bool {
+	return q == numerics.U && r.Model.Info().Kind == "elliptic"
+}
+
+// Sizes of what is evaluated at once, in values.
+const (
+	blockValues = 1 << 19 // all draws at a few places, on each core
+	batchValues = 1 << 22 // a few draws at all places
+)
+
+// Field summarises the draws of q at each place, or at every row of the cloud
+// if places is nil. ESSTail and MCSEMean are left undefined. It works through
+// blocks of places on all cores, in memory that does not grow with their number.
+func Field(ctx context.Context, run Run, q numerics.Quantity, places []numerics.Place) ([]stats.Summary, error) {
+	if err := run.NeedDraws(); err != nil {
+		return nil, err
+	}
+	places = run.orAll(places)
+	fill := func(chain, from, to int, out []float64) error {
+		return run.Model.Evaluate(q, places[from:to], run.Chains[chain].Z, out)
+	}
+	if run.needsSolves(q) {
+		solutions, err := solveAll(ctx, run, q, places)
+		if err != nil {
+			return nil, err
+		}
+		defer solutions.close()
+		fill = solutions.fill
+	}
+	summaries := make([]stats.Summary, len(places))
+	size := min(max(blockValues/(len(run.Chains)*run.Draws())&^7, 8), 128)
+	err := each(ctx, (len(places)+size-1)/size, func(s *scratch, block int) error {
+		from, to := block*size, min((block+1)*size, len(places))
+		s.shape(len(run.Chains), to-from, run.Draws())
+		for c := range run.Chains {
+			if err := fill(c, from, to, s.chain(c)); err != nil {
+				return err
+			}
+		}
+		for i := from; i < to; i++ {
+			summaries[i] = settle(s.variable(i-from), s.Bulk)
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return summaries, nil
+}
+
+// settle summarises a field's draws. If they differ only by rounding, as at a
+// known boundary, the value is fixed and there is no mixing to measure.
+func settle(chains [][]float64, summarize func([][]float64) stats.Summary) stats.Summary {
+	s := summarize(chains)
+	if nan := math.NaN(); fixed(chains) {
+		return stats.Summary{Mean: s.Q50, Q025: s.Q50, Q50: s.Q50, Q975: s.Q50, Rhat: nan, ESSBulk: nan, ESSTail: nan, MCSEMean: nan}
+	}
+	return s
+}
+
+// Batch holds a field's values in consecutive draws of one chain.
+type Batch struct {
+	Chain    int
+	From, To int       // the draws, from 0
+	Values   []float64 // places x draws
+}
+
+// At returns the values at place i.
+func (b Batch) At(i int) []float64 {
+	n := b.To - b.From
+	return b.Values[i*n : (i+1)*n]
+}
+
+// BatchDraws returns the number of draws in every batch of [Stream] but a chain's last.
+// The solver takes eight draws at a time on each core.
+func BatchDraws(places int) int {
+	return min(max(batchValues/max(places, 1)&^7, 8*min(runtime.GOMAXPROCS(0), 8)), 256)
+}
+
+// Stream evaluates q at the places, or at every row of the cloud if places is
+// nil, a few draws at a time in the order of chains and draws. A batch is valid
+// until visit returns.
+func Stream(ctx context.Context, run Run, q numerics.Quantity, places []numerics.Place, visit func(Batch) error) error {
+	if err := run.NeedDraws(); err != nil {
+		return err
+	}
+	places = run.orAll(places)
+	size := min(BatchDraws(len(places)), run.Draws())
+	block := 1024 // places for one core; solves are spread over the cores by Evaluate
+	if run.needsSolves(q) {
+		block = max(len(places), 1)
+	}
+	values := make([]float64, len(places)*size)
+	for c, chain := range run.Chains {
+		for from := 0; from < run.Draws(); from += size {
+			n := min(size, run.Draws()-from)
+			z := chain.Slice(from, from+n).Z
+			err := each(ctx, (len(places)+block-1)/block, func(_ *scratch, k int) error {
+				first, end := k*block, min((k+1)*block, len(places))
+				return run.Model.Evaluate(q, places[first:end], z, values[first*n:end*n])
+			})
+			if err == nil {
+				err = visit(Batch{c, from, from + n, values[:len(places)*n]})
+			}
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

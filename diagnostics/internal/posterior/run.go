@@ -1,0 +1,105 @@
+// Package posterior answers questions about the draws of a run: whether they
+// have converged, whether the model explains the data, and what the fields are.
+package posterior
+
+import (
+	"context"
+	"runtime"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/graphpcn/graphpcn/diagnostics/internal/stats"
+	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/numerics"
+	"github.com/graphpcn/graphpcn/numerics/mcmc"
+)
+
+// Run is a model with its draws and its stop rule.
+type Run struct {
+	Model              *numerics.Model
+	Chains             []mcmc.Draws // of equal length, without warm-up
+	TargetESS, MaxRhat float64
+	Warnings           []string // besides those of the model and its plan
+	Live               bool     // it is still sampling
+}
+
+// Draws returns the number of draws in each chain.
+func (r Run) Draws() int {
+	if len(r.Chains) == 0 {
+		return 0
+	}
+	return r.Chains[0].Len()
+}
+
+// NeedDraws returns an error if the run has no draws yet.
+func (r Run) NeedDraws() error {
+	if r.Draws() == 0 {
+		return fault.Inputf("not every chain has a draw yet: let the run get past its warm-up, or resume it with 'coordinator start'")
+	}
+	return nil
+}
+
+// Assess applies the run's stop rule to all its draws.
+func (r Run) Assess() Verdict {
+	return NewRule(r.Model, r.TargetESS, r.MaxRhat).Assess(r.Chains, r.Draws())
+}
+
+// scratch is the memory of one goroutine: the draws of a few variables, and a
+// workspace to summarise them in.
+type scratch struct {
+	stats.Workspace
+	values       []float64 // chains x variables x draws
+	variables, n int
+	view         [][]float64
+}
+
+func (s *scratch) shape(chains, variables, n int) {
+	s.variables, s.n = variables, n
+	if size := chains * variables * n; size > cap(s.values) {
+		s.values = make([]float64, size)
+	}
+	if len(s.view) != chains {
+		s.view = make([][]float64, chains)
+	}
+}
+
+// chain returns one chain's part of the values: variables x draws.
+func (s *scratch) chain(c int) []float64 {
+	size := s.variables * s.n
+	return s.values[c*size : (c+1)*size]
+}
+
+// variable returns the chains of one variable, valid until the next call.
+func (s *scratch) variable(v int) [][]float64 {
+	for c := range s.view {
+		s.view[c] = s.chain(c)[v*s.n : (v+1)*s.n]
+	}
+	return s.view
+}
+
+// each runs jobs 0 to n-1 on all cores, starting them in order, until one fails.
+func each(ctx context.Context, n int, job func(s *scratch, i int) error) error {
+	return eachOn(ctx, n, n, job)
+}
+
+// eachOn is each with a limit on the cores.
+func eachOn(ctx context.Context, cores, n int, job func(s *scratch, i int) error) error {
+	var next atomic.Int64
+	group, ctx := errgroup.WithContext(ctx)
+	for range min(cores, n, runtime.GOMAXPROCS(0)) {
+		group.Go(func() error {
+			var s scratch
+			for i := int(next.Add(1) - 1); i < n; i = int(next.Add(1) - 1) {
+				if err := ctx.Err(); err != nil {
+					return err
+				}
+				if err := job(&s, i); err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+	}
+	return group.Wait()
+}

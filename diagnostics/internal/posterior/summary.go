@@ -1,0 +1,140 @@
+package posterior
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/graphpcn/graphpcn/diagnostics/internal/stats"
+)
+
+// Summary is the verdict on a set of draws, with the figures behind it.
+type Summary struct {
+	Verdict            Verdict
+	Chains, Draws      int     // Draws is per chain
+	TargetESS, MaxRhat float64 // the bounds that were applied
+	Variables          []Variable
+	Findings           []Finding
+
+	// MisfitPerDatum is the posterior mean of the squared residuals, in units
+	// of the noise, per reading: near 1 if the model explains the data. It is
+	// NaN for draws without a model.
+	MisfitPerDatum float64
+	Observations   int
+}
+
+// Variable is the summary of one named variable.
+type Variable struct {
+	Name string
+	stats.Summary
+	mixing mixing
+}
+
+// describe fills in the summary, and completes m with the figures that the rule reads.
+func (v *Variable) describe(w *stats.Workspace, chains [][]float64, m mixing) {
+	v.Summary = w.Summarize(chains)
+	m.rhat, m.bulk, m.tail = v.Rhat, v.ESSBulk, v.ESSTail
+	if math.IsNaN(m.tail) { // the only case in which the two can differ
+		m.rhat, m.bulk, m.tail = w.Mixing(chains)
+	}
+	v.mixing = m
+}
+
+// Summarize judges all of a run's draws by its stop rule. The variables are
+// lp__, misfit, the coefficients z.1, z.2, ... and theta at the watched points.
+func Summarize(run Run) (*Summary, error) {
+	info := run.Model.Info()
+	s := &Summary{
+		Chains: len(run.Chains), Draws: run.Draws(), TargetESS: run.TargetESS, MaxRhat: run.MaxRhat,
+		MisfitPerDatum: math.NaN(), Observations: info.Observations,
+	}
+	for c, chain := range run.Chains {
+		if chain.Dim != info.Coefficients && chain.Len() > 0 || chain.Len() != s.Draws {
+			return nil, fmt.Errorf("chain %d has %d draws of %d coefficients, where %d of %d are due",
+				c+1, chain.Len(), chain.Dim, s.Draws, info.Coefficients)
+		}
+	}
+	rule := NewRule(run.Model, run.TargetESS, run.MaxRhat)
+	if s.Draws > 0 {
+		s.Variables = make([]Variable, len(rule.names))
+		for v := range s.Variables {
+			s.Variables[v].Name = rule.names[v]
+		}
+	}
+	s.Verdict = rule.apply(run.Chains, s.Draws, false, s.Variables)
+	advice := moreDraws
+	if run.Live {
+		advice.short = "The run is still going: follow it with 'diagnostics watch'."
+	}
+	s.findConvergence(advice)
+	if s.Draws > 0 {
+		s.findMisfit()
+		s.findPriorConflict(info)
+		s.findInformedModes(info)
+		s.findRejections(run.Chains)
+	}
+	s.repeat(slices.Concat(run.Warnings, info.Warnings, run.Model.Plan().Warnings()))
+	return s, nil
+}
+
+// Table holds draws that come without a model, as from another sampler's files.
+type Table struct {
+	Names       []string
+	Draws       [][][]float64 // by variable, chain and draw; chains have equal length
+	Divergences int
+	Warnings    []string
+}
+
+// SummarizeTable judges a table's draws by the given bounds.
+//
+// Such tables hold more than sampled parameters. A column that is the same in
+// all chains is taken for data and left out of the verdict. A column of whole
+// numbers may keep one value for long, and ties may leave a tail ESS undefined.
+func SummarizeTable(ctx context.Context, table Table, targetESS, maxRhat float64) (*Summary, error) {
+	s := &Summary{
+		TargetESS: targetESS, MaxRhat: maxRhat, MisfitPerDatum: math.NaN(),
+		Variables: make([]Variable, len(table.Names)),
+	}
+	if len(table.Draws) > 0 && len(table.Draws[0]) > 0 {
+		s.Chains, s.Draws = len(table.Draws[0]), len(table.Draws[0][0])
+	}
+	variables := make([]mixing, len(table.Names))
+	err := each(ctx, len(table.Names), func(w *scratch, i int) error {
+		v, chains := &s.Variables[i], table.Draws[i]
+		v.Name = table.Names[i]
+		v.describe(&w.Workspace, chains, mixing{counts: s.Draws > 0 && !fixed(chains)})
+		v.mixing.noTail = math.IsNaN(v.mixing.tail)
+		if stuck := stats.Stuck(chains); stuck >= 0 && !wholeNumbers(chains) {
+			v.mixing.stuck = stuck + 1
+		}
+		variables[i] = v.mixing
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	s.Verdict = bounds{targetESS, maxRhat}.judge(table.Names, variables, s.Draws)
+	s.Verdict.refuseTwins(s.Chains, func(a, b int) bool {
+		return !slices.ContainsFunc(table.Draws, func(chains [][]float64) bool { return !slices.Equal(chains[a], chains[b]) })
+	})
+	s.findConvergence(longerChains)
+	s.findDivergences(table.Divergences, "Give the sampler a smaller step, or reparameterise the model.")
+	s.findConstants()
+	s.repeat(table.Warnings)
+	return s, nil
+}
+
+func wholeNumbers(chains [][]float64) bool {
+	return !slices.ContainsFunc(slices.Concat(chains...), func(v float64) bool { return v != math.Trunc(v) })
+}
+
+// Worst returns up to k variables, the furthest from passing first.
+func (s *Summary) Worst(k int) []Variable {
+	b := bounds{s.TargetESS, s.MaxRhat}
+	sorted := slices.SortedStableFunc(slices.Values(s.Variables), func(x, y Variable) int {
+		return cmp.Compare(b.shortfall(y.mixing), b.shortfall(x.mixing))
+	})
+	return sorted[:min(k, len(sorted))]
+}

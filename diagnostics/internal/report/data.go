@@ -1,0 +1,125 @@
+// Package report shows a run to people: as one HTML page that works offline, and as figures for a paper.
+//
+// [Gather] works out everything that is shown and puts it in a [Data]. [Data.Figure] draws from that, and
+// [Data.WriteHTML] sets the same figures in a page, with a viewer for surfaces.
+package report
+
+import (
+	"math"
+	"slices"
+
+	"github.com/graphpcn/graphpcn/diagnostics/internal/figure/scene"
+	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
+	"github.com/graphpcn/graphpcn/internal/run/store"
+	"github.com/graphpcn/graphpcn/numerics"
+)
+
+// Data is everything that a report shows. A run without draws has only Info, Verdict and Settings.
+type Data struct {
+	Info     store.Info
+	Verdict  Verdict
+	Settings []Setting
+
+	Scene   *scene.Scene
+	Fields  []Field
+	Sensors []float64 // the coordinates of each reading
+	Fit     *Fit
+	Notes   []string // what the fields and the fit leave out
+
+	Worst  []posterior.Variable // the worst first
+	Traces []Trace              // of the worst that are not alike
+	Modes  Modes
+	Chains []Chain
+}
+
+// Verdict is what a reader must know first.
+type Verdict struct {
+	Headline         string
+	Converged        bool
+	Draws            int // per chain
+	MaxRhat          float64
+	ESSBulk, ESSTail float64
+	MisfitPerDatum   float64
+	Findings         []posterior.Finding
+}
+
+// of returns the findings of one kind.
+func (v Verdict) of(kind posterior.Kind) []posterior.Finding {
+	return slices.DeleteFunc(slices.Clone(v.Findings), func(f posterior.Finding) bool { return f.Kind != kind })
+}
+
+// Setting is one fact about how the run was made.
+type Setting struct{ Name, Value string }
+
+// Field is the posterior of one quantity at each vertex of the scene.
+type Field struct {
+	Quantity     numerics.Quantity
+	Mean, SD     []float64
+	Lower, Upper []float64 // the 2.5% and 97.5% quantiles
+	Truth        []float64 // nil if unknown
+}
+
+// Errors returns the mean less the truth.
+func (f Field) Errors() []float64 { return difference(f.Mean, f.Truth) }
+
+// Accuracy returns the root mean square of the errors, and the share of vertices whose truth is within the band.
+func (f Field) Accuracy() (rms, covered float64) {
+	for v, truth := range f.Truth {
+		rms += (f.Mean[v] - truth) * (f.Mean[v] - truth)
+		// Where the field is fixed, the band has no width but for rounding.
+		if slack := 1e-9 * math.Abs(truth); f.Lower[v]-slack <= truth && truth <= f.Upper[v]+slack {
+			covered++
+		}
+	}
+	n := float64(len(f.Truth))
+	return math.Sqrt(rms / n), covered / n
+}
+
+// Fit holds each reading, the sd of its noise, and the posterior mean of u at its place.
+type Fit struct{ Readings, SD, Predicted []float64 }
+
+// Residuals returns reading less prediction, in units of the noise's sd.
+func (f Fit) Residuals() []float64 {
+	residuals := difference(f.Readings, f.Predicted)
+	for i := range residuals {
+		residuals[i] /= f.SD[i]
+	}
+	return residuals
+}
+
+// Trace is a variable with its draws.
+type Trace struct {
+	posterior.Variable
+	Chains [][]float64
+}
+
+// Modes is the posterior sd of each coefficient, whose prior sd is 1.
+type Modes struct {
+	SD       []float64
+	Interior int // how many come before the boundary's
+}
+
+// Chain sums up one chain's stored draws.
+type Chain struct {
+	MisfitPerDatum    float64
+	Divergent, Failed int
+}
+
+func difference(a, b []float64) []float64 {
+	d := make([]float64, len(a))
+	for i := range d {
+		d[i] = a[i] - b[i]
+	}
+	return d
+}
+
+// symbol returns how a quantity is written.
+func symbol(q numerics.Quantity) string {
+	switch q {
+	case numerics.Theta:
+		return "θ"
+	case numerics.Kappa:
+		return "κ"
+	}
+	return "u"
+}

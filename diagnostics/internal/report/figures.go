@@ -1,0 +1,152 @@
+package report
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/graphpcn/graphpcn/diagnostics/internal/figure"
+	"github.com/graphpcn/graphpcn/diagnostics/internal/figure/scene"
+	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/numerics"
+)
+
+// Picture names one of the figures.
+type Picture string
+
+// The pictures.
+const (
+	PictureField Picture = "field" // on a curve the band against arc length, above the maps of the mean and the sd
+	PictureMean  Picture = "mean"
+	PictureSD    Picture = "sd"
+	PictureBand  Picture = "band"
+	PictureError Picture = "error" // needs the truth
+	PictureFit   Picture = "fit"
+	PictureTrace Picture = "trace"
+	PictureModes Picture = "modes"
+)
+
+// PictureNames lists them all.
+func PictureNames() []string {
+	return []string{"field", "mean", "sd", "band", "error", "fit", "trace", "modes"}
+}
+
+// OfField reports whether a picture shows a field, and so differs with the quantity.
+func (p Picture) OfField() bool { return p != PictureFit && p != PictureTrace && p != PictureModes }
+
+// Style holds the choices for pictures of a field.
+type Style struct {
+	Azimuth, Elevation *float64 // nil for the scene's own
+	Sensors            *bool    // whether to mark them; nil marks them where they do not hide the field
+}
+
+// Figure returns a picture, or an error if what it shows was not gathered.
+func (d *Data) Figure(p Picture, q numerics.Quantity, style Style) (figure.Figure, error) {
+	i := slices.IndexFunc(d.Fields, func(f Field) bool { return f.Quantity == q })
+	switch {
+	case p == PictureFit && d.Fit != nil:
+		return d.fitFigure(), nil
+	case p == PictureTrace && d.Traces != nil:
+		return d.traceFigure(), nil
+	case p == PictureModes && d.Modes.SD != nil:
+		return figure.Figure{Panels: []figure.Panel{figure.Modes{SD: d.Modes.SD, Interior: d.Modes.Interior}}}, nil
+	case p.OfField() && i >= 0 && (p != PictureError || d.Fields[i].Truth != nil):
+		return d.fieldFigure(p, d.Fields[i], style), nil
+	}
+	return figure.Figure{}, fault.Inputf("%s", strings.Join(append([]string{"the figure " + string(p) + " has nothing to show."}, d.Notes...), " "))
+}
+
+// layer is one map of a field.
+type layer struct {
+	key, name, title string
+	values           []float64
+	scale            figure.Scale
+}
+
+// layers returns every map of a field. Those that are meant to be compared share a scale.
+func (f Field) layers() []layer {
+	of, width := " of "+symbol(f.Quantity), difference(f.Upper, f.Lower)
+	centre, band := figure.Values.Spanning(f.Mean, f.Truth), figure.Values.Spanning(f.Lower, f.Upper)
+	layers := []layer{
+		{"mean", "Mean", "Posterior mean" + of, f.Mean, centre},
+		{"sd", "SD", "Posterior sd" + of, f.SD, figure.Spread.Spanning(f.SD)},
+		{"lower", "2.5%", "2.5% quantile" + of, f.Lower, band},
+		{"upper", "97.5%", "97.5% quantile" + of, f.Upper, band},
+		{"width", "Band width", "Width of the 95% band" + of, width, figure.Spread.Spanning(width)},
+	}
+	if f.Truth == nil {
+		return layers
+	}
+	errs := f.Errors()
+	return append(layers,
+		layer{"truth", "Truth", "True " + symbol(f.Quantity), f.Truth, centre},
+		layer{"error", "Error", "Error" + of + ": mean − truth", errs, figure.Signed.Spanning(errs)})
+}
+
+func (d *Data) fieldFigure(p Picture, f Field, style Style) figure.Figure {
+	const column = figure.DefaultWidth / 2
+	curve, layers := d.Scene.Dimension == 1, f.layers()
+	sensors, count := d.Sensors, len(d.Scene.Project(d.Sensors))
+	if style.Sensors != nil && !*style.Sensors {
+		sensors = nil
+	}
+	view := scene.View{Azimuth: *cmp.Or(style.Azimuth, &d.Scene.View.Azimuth), Elevation: *cmp.Or(style.Elevation, &d.Scene.View.Elevation)}
+	maps := func(keys ...string) (panels []figure.Panel) {
+		for _, key := range keys {
+			i := slices.IndexFunc(layers, func(l layer) bool { return l.key == key })
+			if i < 0 {
+				continue
+			}
+			m := figure.Map{Title: layers[i].title, Scene: d.Scene, Values: layers[i].values, Scale: layers[i].scale, View: &view}
+			// The sd is where they explain most.
+			if style.Sensors != nil || (key == "sd" || p == PictureMean) && !figure.Crowded(d.Scene, count) {
+				m.Sensors = sensors
+			}
+			panels = append(panels, m)
+		}
+		return panels
+	}
+	profile := figure.Profile{
+		Title: "Posterior of " + symbol(f.Quantity), Label: symbol(f.Quantity), Scene: d.Scene,
+		Mean: f.Mean, Lower: f.Lower, Upper: f.Upper, Truth: f.Truth, Sensors: sensors,
+	}
+	if f.Quantity == numerics.U && d.Fit != nil && sensors != nil {
+		profile.Readings = d.Fit.Readings
+	}
+
+	switch {
+	case p == PictureBand && curve:
+		return figure.Figure{Panels: []figure.Panel{profile}}
+	case p == PictureBand:
+		return figure.Figure{Columns: 2, Panels: maps("lower", "upper")}
+	case p != PictureField:
+		return figure.Figure{Width: column, Panels: maps(string(p))}
+	case curve:
+		row := maps("mean", "sd", "error")
+		return figure.Figure{Columns: len(row), Panels: append([]figure.Panel{figure.Wide(profile)}, row...)}
+	case f.Truth != nil:
+		return figure.Figure{Columns: 2, Panels: maps("mean", "truth", "sd", "error")}
+	}
+	return figure.Figure{Columns: 2, Panels: maps("mean", "sd")}
+}
+
+func (d *Data) fitFigure() figure.Figure {
+	residuals := figure.Residuals{Title: "Residuals", Label: "posterior mean of u", X: d.Fit.Predicted, Residuals: d.Fit.Residuals()}
+	if d.Scene.Dimension == 1 {
+		residuals.Label, residuals.X = "arc length", d.Scene.Along(d.Sensors)
+	}
+	return figure.Figure{Columns: 3, Panels: []figure.Panel{
+		figure.Agreement{Title: "Readings against the model", Predicted: d.Fit.Predicted, Readings: d.Fit.Readings},
+		residuals,
+		figure.Histogram{Title: "Their spread", Residuals: residuals.Residuals},
+	}}
+}
+
+func (d *Data) traceFigure() figure.Figure {
+	f := figure.Figure{Columns: 2}
+	for _, v := range d.Traces {
+		title := v.Name + ":  R-hat " + fixed(3, v.Rhat) + ",  bulk ESS " + fixed(0, v.ESSBulk)
+		f.Panels = append(f.Panels, figure.Trace{Title: title, Chains: v.Chains}, figure.Ranks{Title: "Ranks, by chain", Chains: v.Chains})
+	}
+	return f
+}

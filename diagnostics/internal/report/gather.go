@@ -1,0 +1,122 @@
+package report
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/graphpcn/graphpcn/diagnostics/internal/figure/scene"
+	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
+	"github.com/graphpcn/graphpcn/internal/run/store"
+	"github.com/graphpcn/graphpcn/numerics"
+)
+
+// Options say what to gather besides the verdict and the chains.
+type Options struct {
+	Quantities []numerics.Quantity // the fields; one that the equation lacks is passed over
+	Fit        bool
+	Truth      []float64 // θ at each row of the cloud, or nil
+	Up         scene.Axis
+	AllDraws   bool // use every draw, however long that takes
+}
+
+// Include asks for what a picture shows.
+func (o *Options) Include(p Picture, q numerics.Quantity) {
+	if p.OfField() {
+		o.Quantities = append(o.Quantities, q)
+	}
+	// A curve's u is drawn with the readings.
+	o.Fit = o.Fit || p == PictureFit || p.OfField() && q == numerics.U
+}
+
+// The numbers of variables in the table of the worst, and in the trace plots.
+const listed, traced = 10, 4
+
+// Gather works out what a report shows. For a run without draws, run may be the zero value.
+func Gather(ctx context.Context, info store.Info, run posterior.Run, o Options) (*Data, error) {
+	d := &Data{Info: info, Settings: settings(info, run.Model)}
+	if run.Draws() == 0 {
+		d.Verdict.Headline = "No draws yet, so nothing can be said about the posterior."
+		for _, warning := range info.Warnings {
+			d.Verdict.Findings = append(d.Verdict.Findings, posterior.Finding{Kind: posterior.Setup, Text: warning})
+		}
+		return d, nil
+	}
+	if err := d.judge(run); err != nil {
+		return nil, err
+	}
+	if len(o.Quantities) == 0 && !o.Fit {
+		return d, nil
+	}
+	cloud := run.Model.Cloud()
+	d.Scene = scene.New(scene.Input{
+		Ambient: cloud.Dim, Coords: cloud.Coords, Faces: cloud.Faces, Dimension: run.Model.Info().Dimension, Up: o.Up,
+	})
+	d.Sensors = run.Model.Readings().Coords
+	if err := d.evaluate(ctx, run, o); err != nil {
+		return nil, err
+	}
+	for i, f := range d.Fields {
+		if f.Quantity != numerics.U {
+			d.Fields[i].Truth = d.Scene.Sample(o.Truth)
+		}
+		if f.Quantity == numerics.Kappa {
+			for v, theta := range d.Fields[i].Truth {
+				d.Fields[i].Truth[v] = math.Exp(theta)
+			}
+		}
+	}
+	return d, nil
+}
+
+// traces returns the draws of the first variables that do not repeat an earlier one, as θ at two close points would.
+func traces(run posterior.Run, variables []posterior.Variable) (kept []Trace, err error) {
+	for _, v := range variables {
+		chains, err := posterior.Trace(run, v.Name)
+		if err != nil {
+			return nil, err
+		}
+		alike := func(t Trace) bool {
+			return math.Abs(stat.Correlation(slices.Concat(t.Chains...), slices.Concat(chains...), nil)) > 0.9
+		}
+		if !slices.ContainsFunc(kept, alike) {
+			kept = append(kept, Trace{v, chains})
+		}
+		if len(kept) == traced {
+			break
+		}
+	}
+	return kept, nil
+}
+
+// judge fills in all that needs no field.
+func (d *Data) judge(run posterior.Run) error {
+	s, err := posterior.Summarize(run)
+	if err != nil {
+		return err
+	}
+	d.Verdict = Verdict{
+		Headline: s.Headline(), Converged: s.Verdict.Converged, Draws: s.Draws, MaxRhat: s.Verdict.MaxRhat,
+		ESSBulk: s.Verdict.MinESSBulk, ESSTail: s.Verdict.MinESSTail, MisfitPerDatum: s.MisfitPerDatum, Findings: s.Findings,
+	}
+	d.Worst = s.Worst(listed)
+	if d.Traces, err = traces(run, s.Worst(100)); err != nil {
+		return err
+	}
+	info := run.Model.Info()
+	d.Modes.Interior = info.Modes
+	first := slices.IndexFunc(s.Variables, func(v posterior.Variable) bool { return v.Name == "z.1" })
+	for k := range info.Coefficients {
+		d.Modes.SD = append(d.Modes.SD, s.Variables[first+k].SD)
+	}
+	for _, chain := range run.Chains {
+		d.Chains = append(d.Chains, Chain{
+			MisfitPerDatum: 2 * stat.Mean(chain.Misfit, nil) / float64(info.Observations),
+			Divergent:      int(floats.Sum(chain.Divergent)), Failed: int(floats.Sum(chain.Failed)),
+		})
+	}
+	return nil
+}

@@ -1,0 +1,51 @@
+package diagnostics
+
+import (
+	"io"
+
+	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
+	"github.com/graphpcn/graphpcn/numerics"
+	"github.com/graphpcn/graphpcn/numerics/mcmc"
+)
+
+// Run is a model with its draws.
+type Run struct {
+	Model              *numerics.Model
+	Chains             []mcmc.Draws // of equal length, without warm-up
+	TargetESS, MaxRhat float64      // the bounds of the stop rule
+	Warnings           []string     // from reading the input; Diagnose repeats them as findings
+}
+
+func (r Run) posterior() posterior.Run {
+	return posterior.Run{Model: r.Model, Chains: r.Chains, TargetESS: r.TargetESS, MaxRhat: r.MaxRhat, Warnings: r.Warnings}
+}
+
+// Diagnosis tells whether a run has converged, and what else speaks against its posterior.
+type Diagnosis struct {
+	Verdict  Verdict
+	Findings []Finding
+
+	summary *posterior.Summary
+}
+
+// Finding is a reason to doubt the posterior, in whole sentences.
+type Finding struct {
+	Kind         string // as in `diagnostics summary --json`, such as "not_converged", "poor_fit" or "too_few_modes"
+	Text, Remedy string // Remedy may be empty
+}
+
+// Diagnose judges all of the run's draws, as `diagnostics summary` does.
+func (r Run) Diagnose() (*Diagnosis, error) {
+	s, err := posterior.Summarize(r.posterior())
+	if err != nil {
+		return nil, err
+	}
+	d := &Diagnosis{Verdict: Verdict(s.Verdict), summary: s}
+	for _, f := range s.Findings {
+		d.Findings = append(d.Findings, Finding{string(f.Kind), f.Text, f.Remedy})
+	}
+	return d, nil
+}
+
+// WriteText writes a result of Diagnose for people: the verdict, the findings and the variables that mix worst.
+func (d *Diagnosis) WriteText(w io.Writer) error { return d.summary.WriteText(w, false) }

@@ -1,4 +1,0 @@
-.PHONY: paper
-
-paper: build ## every example, with the figures and the table of docs/paper.md
-	$(GO) run ./test/paper $(PAPERFLAGS)
