@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/shapes"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
@@ -170,12 +171,12 @@ func TestBatchSolveKeepsTheMisfit(t *testing.T) {
 			for i := range points {
 				if math.IsNaN(got[i]) {
 					stalled++
-				} else if want[i] < least+1e4 { // further out, no chain goes
+				} else if !near.AtLeast(want[i], least+1e4) { // further out, no chain goes
 					worst = max(worst, math.Abs(got[i]-want[i]))
 				}
 			}
 			t.Logf("%s: off by at most %.1e; %d of %d stalled", name, worst, stalled, len(points))
-			if worst > 1e-4 || stalled > len(points)/10 {
+			if !near.AtMost(worst, 1e-4) || stalled > len(points)/10 {
 				t.Errorf("%s: off by %v, and %d stalled", name, worst, stalled)
 			}
 
@@ -222,7 +223,7 @@ func TestEvaluateAgreesWithSolve(t *testing.T) {
 				}
 			}
 			want := solve(t, p, theta)
-			if off := floats.Distance(u, want, math.Inf(1)) / (slices.Max(want) - slices.Min(want)); !(off < 1e-6) {
+			if off := near.Distance(u, want) / (slices.Max(want) - slices.Min(want)); !(off < 1e-6) {
 				t.Errorf("%s: u is off by %v of its range", name, off)
 			}
 		}

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/shapes"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
@@ -46,7 +47,7 @@ func TestHeatFlowMatchesExactSolutions(t *testing.T) {
 			return c.shape.Field(func(a, b float64) float64 { return c.exact(a, b, t) })
 		}
 		p := Problem{Geometry: Geometry{Cloud: cloudOf(c.shape), Operator: c.operator}, Equation: Equation{Kind: kindHeat, Time: 0.05, Diffusivity: 2}}
-		if off := floats.Distance(solve(t, p, at(0)), at(0.1), math.Inf(1)); !(off < c.tolerance) {
+		if off := near.Distance(solve(t, p, at(0)), at(0.1)); !(off < c.tolerance) {
 			t.Errorf("%s: off by %v", name, off)
 		}
 	}
@@ -62,7 +63,7 @@ func TestClosedEllipticProblemDropsTheSourcesMean(t *testing.T) {
 		if err != nil || len(warnings) != 1 || !strings.Contains(warnings[0], "mean 7") {
 			t.Fatalf("%s: warnings %q, error %v", operator, warnings, err)
 		}
-		if off := floats.Distance(u, s.B, math.Inf(1)); !(off < 0.02) {
+		if off := near.Distance(u, s.B); !(off < 0.02) {
 			t.Errorf("%s: off by %v", operator, off)
 		}
 	}
@@ -110,7 +111,7 @@ func TestHeatPosteriorMatchesGaussianConditioning(t *testing.T) {
 			cross.MulVec(design, mat.NewVecDense(len(row), row))
 			wantMean := mean(s.A[i], 0) + mat.Inner(&cross, &precision, surprise)
 			wantSD := math.Sqrt(floats.Dot(row, row) - mat.Inner(&cross, &precision, &cross))
-			if got, gotSD := stat.MeanStdDev(theta[i], nil); math.Abs(got-wantMean) > 0.06*wantSD || math.Abs(gotSD/wantSD-1) > 0.04 {
+			if got, gotSD := stat.MeanStdDev(theta[i], nil); !near.Equal(got, wantMean, 0.06*wantSD) || !near.Equal(gotSD/wantSD, 1, 0.04) {
 				t.Errorf("%s, point %d: %.3f ± %.3f, want %.3f ± %.3f", method, i, got, gotSD, wantMean, wantSD)
 			}
 		}
@@ -158,7 +159,7 @@ func TestEllipticPosteriorMatchesImportanceSampling(t *testing.T) {
 		draws := fields(t, m, Theta, drawAll(t, m, 1500))
 		for k, i := range probes {
 			wantMean, wantSD := stat.PopMeanStdDev(values[k], weights)
-			if got, gotSD := stat.MeanStdDev(draws[i], nil); math.Abs(got-wantMean) > 0.08*wantSD || math.Abs(gotSD/wantSD-1) > 0.06 {
+			if got, gotSD := stat.MeanStdDev(draws[i], nil); !near.Equal(got, wantMean, 0.08*wantSD) || !near.Equal(gotSD/wantSD, 1, 0.06) {
 				t.Errorf("%s, point %d: %.3f ± %.3f, want %.3f ± %.3f", method, i, got, gotSD, wantMean, wantSD)
 			}
 		}
@@ -179,7 +180,7 @@ func TestMirrorModesAreBothSampled(t *testing.T) {
 		m := build(t, p, mcmc.Settings{Seed: seed})
 		theta := fields(t, m, Theta, drawAll(t, m, 400))
 		left := floats.Count(func(gap float64) bool { return gap > 0 }, floats.SubTo(theta[0], theta[5], theta[15]))
-		if share := float64(left) / 1600; math.Abs(share-0.5) > 0.1 {
+		if share := float64(left) / 1600; !near.Equal(share, 0.5, 0.1) {
 			t.Errorf("seed %d: %.2f of the draws are in the left mode: %s", seed, share, m.Plan().Reason())
 		}
 	}
@@ -222,7 +223,7 @@ func TestSurrogateGradientIsThatOfItsMisfit(t *testing.T) {
 		SurrogateGradient(z, grad []float64) float64
 	}).SurrogateGradient
 	want, got := slices.Clone(mode), slices.Clone(mode)
-	if a, b := exact.Gradient(mode, want), rough(mode, got); math.Abs(a-b) > 1e-8 || !floats.EqualApprox(got, want, 1e-6) {
+	if a, b := exact.Gradient(mode, want), rough(mode, got); !near.Equal(a, b, 1e-8) || !floats.EqualApprox(got, want, 1e-6) {
 		t.Errorf("at the mode: %v and %v, want %v and %v", b, got, a, want)
 	}
 	z := normals(seeded(1), len(mode))
@@ -232,7 +233,7 @@ func TestSurrogateGradientIsThatOfItsMisfit(t *testing.T) {
 		ahead := rough(z, want)
 		z[k] -= 2e-5
 		slope := (ahead - rough(z, want)) / 2e-5
-		if z[k] += 1e-5; math.Abs(slope-got[k]) > 1e-6*floats.Norm(got, 2) {
+		if z[k] += 1e-5; !near.Equal(slope, got[k], 1e-6*floats.Norm(got, 2)) {
 			t.Errorf("slope %d is %v, but %v by differences", k, got[k], slope)
 		}
 	}

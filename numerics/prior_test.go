@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/shapes"
 )
 
@@ -45,7 +46,7 @@ func TestEigenvaluesConvergeUnderBothOperators(t *testing.T) {
 			floats.AddConst(-1, got)
 			errors = append(errors, floats.Norm(got, math.Inf(1)))
 		}
-		if errors[1] > errors[0]/2.5 || errors[1] > 0.04 {
+		if !near.AtMost(errors[1], errors[0]/2.5) || !near.AtMost(errors[1], 0.04) {
 			t.Errorf("%s: relative errors %v on halving the spacing", operator, errors)
 		}
 	}
@@ -67,7 +68,7 @@ func TestBeltramiPriorHasTheStatedVariances(t *testing.T) {
 		for i, row := range basis {
 			meanSquare += areas[i] * row[n] * row[n] / floats.Sum(areas)
 		}
-		if want := 4 * w / floats.Sum(weights); math.Abs(meanSquare/want-1) > 1e-6 {
+		if want := 4 * w / floats.Sum(weights); !near.Equal(meanSquare/want, 1, 1e-6) {
 			t.Errorf("mode %d has mean square %v, want %v", n, meanSquare, want)
 		}
 	}
@@ -77,7 +78,7 @@ func TestBeltramiPriorHasTheStatedVariances(t *testing.T) {
 		for _, z := range []float64{s.At(i)[2], 2 - s.At(i)[2]} {
 			want += 0.25 / 3 * (z*z/4 + 2*math.Pow(math.Sinh(z)/math.Sinh(2), 2))
 		}
-		if got := floats.Dot(row[8:], row[8:]); math.Abs(got/want-1) > 0.005 {
+		if got := floats.Dot(row[8:], row[8:]); !near.Equal(got/want, 1, 0.005) {
 			t.Fatalf("the boundary term has variance %v at %v, want %v", got, s.At(i), want)
 		}
 	}
@@ -121,7 +122,7 @@ func TestSelfTunedPriorFollowsItsDefinition(t *testing.T) {
 		}
 		for i, a := range basis {
 			for j, b := range basis {
-				if got := floats.Dot(a[:modes], b[:modes]); math.Abs(got-want.At(i, j)) > 1e-6 {
+				if got := floats.Dot(a[:modes], b[:modes]); !near.Equal(got, want.At(i, j), 1e-6) {
 					t.Fatalf("%s: covariance %v at (%d, %d), want %v", name, got, i, j, want.At(i, j))
 				}
 			}
@@ -149,7 +150,7 @@ func TestClosedPriorStartsWithTheConstant(t *testing.T) {
 	}
 	m, basis := priorOf(t, Geometry{Cloud: Cloud{Dim: 4, Coords: s.Coords}}, Prior{Modes: 7})
 	info := m.Info()
-	if !floats.EqualApprox(info.Eigenvalues, []float64{0, 1, 1, 1, 1, 2, 2}, 0.01) || math.Abs(basis[0][0]-basis[517][0]) > 1e-7 {
+	if !floats.EqualApprox(info.Eigenvalues, []float64{0, 1, 1, 1, 1, 2, 2}, 0.01) || !near.Equal(basis[0][0], basis[517][0], 1e-7) {
 		t.Errorf("eigenvalues %v; first mode %v and %v", info.Eigenvalues, basis[0][0], basis[517][0])
 	}
 	if !strings.Contains(strings.Join(info.Warnings, " "), "cuts between equal eigenvalues") {
@@ -171,7 +172,7 @@ func TestPriorDoesNotDependOnUnitsOrOrder(t *testing.T) {
 		_, want := priorOf(t, Geometry{Cloud: cloudOf(s), Boundary: s.Boundary}, Prior{Laplacian: name, Modes: 30})
 		_, got := priorOf(t, Geometry{Cloud: moved, Boundary: boundary}, Prior{Laplacian: name, Modes: 30})
 		for row, i := range order {
-			if a, b := floats.Dot(got[row], got[0]), floats.Dot(want[i], want[order[0]]); math.Abs(a-b) > 1e-5 {
+			if a, b := floats.Dot(got[row], got[0]), floats.Dot(want[i], want[order[0]]); !near.Equal(a, b, 1e-5) {
 				t.Fatalf("%s: a covariance of %v became %v", name, b, a)
 			}
 		}
@@ -181,7 +182,7 @@ func TestPriorDoesNotDependOnUnitsOrOrder(t *testing.T) {
 func TestLengthMeansTheSameUnderASelfTunedPrior(t *testing.T) {
 	g := Geometry{Cloud: cloudOf(shapes.Circle(200))}
 	m, _ := priorOf(t, g, Prior{Laplacian: "self-tuned", Length: 0.5, Modes: 3})
-	if got := m.Info().Tau / m.Info().Eigenvalues[1]; math.Abs(got-4) > 0.05 { // the circle's own eigenvalue is 1
+	if got := m.Info().Tau / m.Info().Eigenvalues[1]; !near.Equal(got, 4, 0.05) { // the circle's own eigenvalue is 1
 		t.Errorf("tau is %v first eigenvalues, want 4", got)
 	}
 }

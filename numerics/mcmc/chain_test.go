@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 )
 
 // batched gives a target the batcher interface, and leaves some points unsettled.
@@ -114,7 +116,7 @@ func TestChainsAndSeedsShareNoRandomNumbers(t *testing.T) {
 	for seed := range uint64(3) {
 		for _, chain := range run(t, flat.Target, Settings{Method: methodPCN, Seed: seed, Step: 1, Warmup: new(0), Thin: 1}, n) {
 			for _, other := range streams {
-				if r := stat.Correlation(chain.Z, other, nil); math.Abs(r) > 4.5/math.Sqrt(n) {
+				if r := stat.Correlation(chain.Z, other, nil); !near.Equal(r, 0, 4.5/math.Sqrt(n)) {
 					t.Errorf("two chains have correlation %v", r)
 				}
 			}

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 )
 
 var methods = []string{methodPCN, methodLaplace, methodHMC, methodAuto}
@@ -103,7 +105,7 @@ func TestCurvedPosteriorMatchesQuadrature(t *testing.T) {
 	target, _ := bent.Target(nil)
 	expectQuadrature(t, bent, func(method string, chains []Draws) {
 		for i := range 100 {
-			if got, want := chains[0].Misfit[i], target.Misfit(chains[0].At(i)); math.Abs(got-want) > 1e-12 {
+			if got, want := chains[0].Misfit[i], target.Misfit(chains[0].At(i)); !near.Equal(got, want, 1e-12) {
 				t.Fatalf("%s: draw %d has misfit %v, but its coefficients give %v", method, i, got, want)
 			}
 		}
@@ -124,7 +126,7 @@ func TestFailedSolvesAreRejectedAndCounted(t *testing.T) {
 				t.Errorf("%s: no failure was counted", method)
 			}
 			for i := range chain.Len() {
-				if z := chain.At(i); z[1] > 0.5 || z[0] < -1 {
+				if z := chain.At(i); !near.AtMost(z[1], 0.5) || !near.AtLeast(z[0], -1) {
 					t.Fatalf("%s: accepted %v, where the model fails", method, z)
 				}
 			}
@@ -147,7 +149,7 @@ func TestLinearPosteriorIsExact(t *testing.T) {
 			expect(t, method, chains, func(z []float64) float64 { return z[i] }, mean)
 			expect(t, method, chains, func(z []float64) float64 { return (z[i] - mean) * (z[i] - mean) * (1 + s*s) }, 1)
 		}
-		if accept := slices.Min(chains[0].Accept); method != methodPCN && accept < 0.9 {
+		if accept := slices.Min(chains[0].Accept); method != methodPCN && !near.AtLeast(accept, 0.9) {
 			t.Errorf("%s accepts as little as %v about the exact Gaussian", method, accept)
 		}
 	}
@@ -206,7 +208,7 @@ func TestAnApproximationSteersButDoesNotBias(t *testing.T) {
 	for _, f := range testFunctions {
 		expect(t, "guided hmc", chains, f, quadrature(bent, f))
 	}
-	if gap := quadrature(bent, testFunctions[0]) - quadrature(other, testFunctions[0]); gap < 0.1 {
+	if gap := quadrature(bent, testFunctions[0]) - quadrature(other, testFunctions[0]); !near.AtLeast(gap, 0.1) {
 		t.Errorf("the two posteriors' means differ by only %v, so the test shows nothing", gap)
 	}
 	other.Data = []float64{-1, 0.3}

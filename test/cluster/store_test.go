@@ -11,6 +11,7 @@ import (
 	"github.com/graphpcn/graphpcn/coordinator"
 	"github.com/graphpcn/graphpcn/diagnostics"
 	"github.com/graphpcn/graphpcn/internal/run/store"
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 )
 
 func TestRunEndsAtTheFirstRungThatPasses(t *testing.T) {
@@ -23,7 +24,7 @@ func TestRunEndsAtTheFirstRungThatPasses(t *testing.T) {
 			first = rung
 		}
 	}
-	if first != run.Info.Draws || run.Info.Verdict.MinESSTail < 1000 {
+	if first != run.Info.Draws || !near.AtLeast(run.Info.Verdict.MinESSTail, 1000) {
 		t.Fatalf("the run ended at %d draws with %+v, and the rule first holds at %d", run.Info.Draws, run.Info.Verdict, first)
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/graphpcn/graphpcn/internal/run/store"
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 	"github.com/graphpcn/graphpcn/internal/testkit/testbin"
 )
 
@@ -26,7 +27,7 @@ type traffic struct{ wall, processor, segments, stale, bytes, commits float64 }
 
 func (r *rig) traffic() traffic {
 	m := r.scrape()
-	if m[`graphpcn_segments_total{outcome="failed"}`]+m["graphpcn_dropped_messages_total"] > 0 || m["graphpcn_epochs_total"] > 1 {
+	if m[`graphpcn_segments_total{outcome="failed"}`]+m["graphpcn_dropped_messages_total"] > 0 || !near.AtMost(m["graphpcn_epochs_total"], 1) {
 		r.Fatalf("segments, messages or streams were lost:\n%s", &r.coordinator.Stderr)
 	}
 	return traffic{
@@ -63,7 +64,7 @@ func TestCeiling(t *testing.T) {
 	det := small.segments*full.bytes - full.segments*small.bytes
 	perSegment := (small.processor*full.bytes - full.processor*small.bytes) / det
 	perByte := (small.segments*full.processor - full.segments*small.processor) / det
-	if perSegment <= 0 || perByte <= 0 {
+	if !(perSegment > 0) || !(perByte > 0) {
 		t.Fatalf("the two runs do not separate the costs: %g s a segment and %g s a byte", perSegment, perByte)
 	}
 	t.Logf("%.2f ms a segment and %.1f ms a MB: one core takes %.0f segments/s or %.0f MB/s", 1e3*perSegment, 1e9*perByte, 1/perSegment, 1e-6/perByte)

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/graphpcn/graphpcn/internal/run/store"
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 )
 
 // TestLargeModelIsDelivered has four workers download a model of 500 MB at once, and sample with it.
@@ -61,7 +62,7 @@ draws = 1000000
 	for _, w := range r.workers {
 		r.await("the downloads", func() bool { return strings.Contains(w.Stderr.String(), "loaded the model") })
 		_, rest, _ := strings.Cut(w.Stderr.String(), "from=server bytes=")
-		if _, err := fmt.Sscan(rest, &size); err != nil || size < 500e6 {
+		if _, err := fmt.Sscan(rest, &size); err != nil || !near.AtLeast(size, 500e6) {
 			t.Fatalf("the model has %.0f bytes, and not 500 MB:\n%s", size, &w.Stderr)
 		}
 	}

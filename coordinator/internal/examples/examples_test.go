@@ -12,6 +12,7 @@ import (
 
 	"github.com/graphpcn/graphpcn/internal/input/problem"
 	"github.com/graphpcn/graphpcn/internal/testkit/inputtest"
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 	"github.com/graphpcn/graphpcn/numerics"
 )
 
@@ -47,16 +48,24 @@ func TestTruthExplainsTheReadings(t *testing.T) {
 				t.Fatal(warnings, err)
 			}
 			o, sum := f.Problem.Observations, 0.0
+			if e.Name == "torus" { // this grid leaves an error of the noise's order, so each is measured against the formula
+				exact := make([]float64, len(u))
+				for i := range exact {
+					p := f.Problem.Geometry.Cloud.At(i)
+					r := math.Hypot(p[0], p[1])
+					exact[i] = 20 * p[2] * (r - 2) * p[0] / r // 10 sin 2α cos β
+				}
+				if rms := floats.Distance(u, exact, 2) / math.Sqrt(float64(len(u))); !near.AtMost(rms, o.SD[0]) {
+					t.Errorf("the solution is off by %.3f, which is more than the noise of %g", rms, o.SD[0])
+				}
+				u = exact
+			}
 			for k, i := range o.Index {
 				r := (o.Values[k] - u[i]) / o.SD[0]
 				sum += r * r
 			}
-			want, m := 1.0, float64(len(o.Index))
-			if e.Name == "torus" { // on this grid the kernel's own error is 0.092
-				want += 0.92 * 0.92
-			}
-			if misfit := sum / m; !(math.Abs(misfit/want-1) < 3*math.Sqrt(2/m)) {
-				t.Errorf("the misfit for each reading is %.2f, want about %.2f", misfit, want)
+			if m := float64(len(o.Index)); !near.Equal(sum/m, 1, 3*math.Sqrt(2/m)) {
+				t.Errorf("the misfit for each reading is %.2f, want about 1", sum/m)
 			}
 		})
 	}
@@ -83,7 +92,7 @@ func TestSourceAgainstDerivativesByHand(t *testing.T) {
 		sin, cos := math.Sincos(at[0])
 		r, kappa := 2+cos, 3+sin
 		want := -math.Cos(at[1]) * (cos*cos - kappa*sin - kappa*sin*cos/r - kappa*sin/(r*r))
-		if got := f(at[0], at[1]); math.Abs(got-want) > 1e-8 {
+		if got := f(at[0], at[1]); !near.Equal(got, want, 1e-8) {
 			t.Errorf("at %v: got %v, want %v", at, got, want)
 		}
 	}
@@ -98,7 +107,7 @@ func TestTerrainIsASoundMeshWithThreeHoles(t *testing.T) {
 	for _, face := range cloud.Faces {
 		a, b, c := cloud.At(face[0]), cloud.At(face[1]), cloud.At(face[2])
 		area := ((b[0]-a[0])*(c[1]-a[1]) - (b[1]-a[1])*(c[0]-a[0])) / 2
-		if longest := max(floats.Distance(a, b, 2), floats.Distance(b, c, 2), floats.Distance(c, a, 2)); area < 0.05*longest*longest {
+		if longest := max(floats.Distance(a, b, 2), floats.Distance(b, c, 2), floats.Distance(c, a, 2)); !near.AtLeast(area, 0.05*longest*longest) {
 			t.Errorf("the triangle %v %v %v is thin or turned over", a, b, c)
 		}
 	}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/graphpcn/graphpcn/internal/input/problem"
 	"github.com/graphpcn/graphpcn/internal/testkit/inputtest"
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 )
 
 const n = 401
@@ -57,7 +58,7 @@ func TestSolution(t *testing.T) {
 
 func TestNoise(t *testing.T) {
 	noise := residuals(t, 0.1, new(uint64(0)))
-	if mean, sd := stat.MeanStdDev(noise, nil); math.Abs(mean) > 0.015 || math.Abs(sd-0.1) > 0.011 { // three standard errors
+	if mean, sd := stat.MeanStdDev(noise, nil); !near.Equal(mean, 0, 0.015) || !near.Equal(sd, 0.1, 0.011) { // three standard errors
 		t.Errorf("the noise has mean %v and sd %v", mean, sd)
 	}
 	if again, other := residuals(t, 0.1, new(uint64(0))), residuals(t, 0.1, new(uint64(1))); again[9] != noise[9] || other[9] == noise[9] {

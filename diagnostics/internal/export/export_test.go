@@ -17,6 +17,7 @@ import (
 	"github.com/graphpcn/graphpcn/diagnostics/internal/drawfile"
 	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior/testrun"
 	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 	"github.com/graphpcn/graphpcn/numerics"
 )
 
@@ -67,7 +68,7 @@ func readZarr(t *testing.T, dir string) [][][]float64 {
 
 func same(a, b [][][]float64, tolerance float64) bool {
 	return len(a) == len(b) && slices.EqualFunc(slices.Concat(a...), slices.Concat(b...), func(x, y []float64) bool {
-		return slices.EqualFunc(x, y, func(p, q float64) bool { return math.Abs(p-q) <= tolerance })
+		return near.All(x, y, tolerance)
 	})
 }
 

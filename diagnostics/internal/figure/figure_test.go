@@ -183,7 +183,7 @@ func TestImagesInAPDFStandUpright(t *testing.T) {
 			scale, _ := strconv.ParseFloat(words[i-3], 64)
 			scales[last] *= scale
 		case "Do":
-			if images++; scales[last] <= 0 {
+			if images++; !(scales[last] > 0) {
 				t.Errorf("image %d has the vertical scale %g", images, scales[last])
 			}
 		}

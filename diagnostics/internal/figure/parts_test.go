@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/plot/vg"
+
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 )
 
 // lightness is CIELAB's L*.
@@ -21,7 +23,7 @@ func TestPalettesAreEvenInLightness(t *testing.T) {
 		table := p.Table()
 		first, last := lightness(table[0]), lightness(table[255])
 		for i, c := range table {
-			if want := first + (last-first)*float64(i)/255; last-first < 70 || math.Abs(lightness(c)-want) > 0.5 {
+			if want := first + (last-first)*float64(i)/255; !near.AtLeast(last-first, 70) || !near.Equal(lightness(c), want, 0.5) {
 				t.Fatalf("palette %d, colour %d: lightness %.1f, want %.1f of %.1f to %.1f", p, i, lightness(c), want, first, last)
 			}
 		}

@@ -1,13 +1,13 @@
 package main
 
 import (
-	"math"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 	"github.com/graphpcn/graphpcn/internal/testkit/testbin"
 	"github.com/graphpcn/graphpcn/shared"
 )
@@ -19,7 +19,7 @@ func TestScores(t *testing.T) {
 		truth: []float64{1, 2, 2, 4}, mean: []float64{1, 2, 2.6, 3.2},
 		lower: []float64{1, 1, 2.1, 3}, upper: []float64{1, 3, 3, 3.9},
 	}
-	if got := rms(e.errors()); math.Abs(got-0.5) > 1e-12 {
+	if got := rms(e.errors()); !near.Equal(got, 0.5, 1e-12) {
 		t.Errorf("the error is %v, want 1/2", got)
 	}
 	if got := e.cover(); got != 0.5 {
@@ -30,7 +30,7 @@ func TestScores(t *testing.T) {
 	for i := range 40 { // two points at each end count
 		e.truth, e.mean = append(e.truth, 3), append(e.mean, 3+map[int]float64{1: 3, 2: 9, 37: 9, 38: -4}[i])
 	}
-	if got := e.endError(); math.Abs(got-2.5) > 1e-12 {
+	if got := e.endError(); !near.Equal(got, 2.5, 1e-12) {
 		t.Errorf("the error at the ends is %v, want 5/2", got)
 	}
 }
@@ -50,7 +50,7 @@ func TestOnlyThePapersSettingsMayFailToConverge(t *testing.T) {
 		}
 		all = append(all, r)
 	}
-	if r := all[0]; rms(r.theta.errors()) > 0.05 || r.theta.cover() < 0.8 || r.method != "laplace-pcn" || r.seconds <= 0 {
+	if r := all[0]; !near.AtMost(rms(r.theta.errors()), 0.05) || !near.AtLeast(r.theta.cover(), 0.8) || r.method != "laplace-pcn" || !(r.seconds > 0) {
 		t.Errorf("the default run gave %s", r.row())
 	}
 	if err := all[:2].unconverged(); err != nil || all[1].summary.Converged {

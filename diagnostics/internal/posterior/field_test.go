@@ -15,6 +15,7 @@ import (
 	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior/testrun"
 	"github.com/graphpcn/graphpcn/diagnostics/internal/stats"
 	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 	"github.com/graphpcn/graphpcn/numerics"
 )
 
@@ -36,7 +37,7 @@ func TestFieldSummarisesEachPointsOwnDraws(t *testing.T) {
 		for row, got := range field(t, run, q) {
 			want := w.Summarize(values[row])
 			for k, off := range []float64{got.Mean - want.Mean, got.SD - want.SD, got.Q025 - want.Q025, got.Q50 - want.Q50, got.Q975 - want.Q975} {
-				if !(math.Abs(off) <= 1e-3*want.SD) {
+				if !near.Equal(off, 0, 1e-3*want.SD) {
 					t.Fatalf("%s at row %d, figure %d: %+v, want %+v", q, row, k, got, want)
 				}
 			}
@@ -128,7 +129,7 @@ func TestRegionMeansAndExceedanceFollowTheDraws(t *testing.T) {
 				t.Errorf("%s exceeds %v at row %d with probability %v, want %v", q, threshold, row, got, want)
 			}
 		}
-		if got := answers[1].Above(threshold); math.Abs(got-share[9]) > 2e-3 {
+		if got := answers[1].Above(threshold); !near.Equal(got, share[9], 2e-3) {
 			t.Errorf("%s at row 9: probability %v, but %v on the map", q, got, share[9])
 		}
 	}

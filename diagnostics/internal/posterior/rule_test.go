@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 	"github.com/graphpcn/graphpcn/numerics"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
@@ -158,7 +159,7 @@ func TestVerdictDependsOnlyOnTheFirstDraws(t *testing.T) {
 			first = append(first, chain.Slice(0, n))
 		}
 		got, want := seasoned.Check(chains, n), NewRule(model, 400, 1.01).Assess(first, n)
-		if got.Converged != want.Converged || got.Complete && got != want || got.MaxRhat > want.MaxRhat {
+		if got.Converged != want.Converged || got.Complete && got != want || !near.AtMost(got.MaxRhat, want.MaxRhat) {
 			t.Errorf("%d draws: %+v, want %+v", n, got, want)
 		}
 		seen[got.Converged] = true

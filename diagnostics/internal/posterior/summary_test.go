@@ -13,6 +13,7 @@ import (
 	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
 	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior/testrun"
 	"github.com/graphpcn/graphpcn/diagnostics/internal/stats"
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 	"github.com/graphpcn/graphpcn/numerics"
 )
 
@@ -58,7 +59,7 @@ func TestFindingsNameWhatIsWrongWithTheModel(t *testing.T) {
 		problem.Prior.Modes = 30
 		c.change(&problem)
 		s := summarize(t, testrun.Sample(t, problem, 600))
-		if !s.Verdict.Converged || !slices.Equal(kinds(s), c.want) || math.Abs(s.MisfitPerDatum/c.misfit-1) > 0.2 {
+		if !s.Verdict.Converged || !slices.Equal(kinds(s), c.want) || !near.Equal(s.MisfitPerDatum/c.misfit, 1, 0.2) {
 			t.Errorf("%s: want %v and a misfit near %v, got\n%s", c.name, c.want, c.misfit, asText(t, s, false))
 		}
 	}
@@ -108,7 +109,7 @@ func TestTraceNamesCountFromOne(t *testing.T) {
 		t.Errorf("z.10 is %v: %v", z, err)
 	}
 	theta, err := posterior.Trace(run, "theta.8")
-	if err != nil || math.Abs(theta[2][4]-testrun.Values(t, run, numerics.Theta)[7][2][4]) > 1e-12 {
+	if err != nil || !near.Equal(theta[2][4], testrun.Values(t, run, numerics.Theta)[7][2][4], 1e-12) {
 		t.Errorf("theta.8 is %v: %v", theta, err)
 	}
 }

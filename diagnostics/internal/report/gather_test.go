@@ -17,6 +17,7 @@ import (
 	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior/testrun"
 	"github.com/graphpcn/graphpcn/diagnostics/internal/report"
 	"github.com/graphpcn/graphpcn/internal/run/store"
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 	"github.com/graphpcn/graphpcn/numerics"
 )
 
@@ -75,8 +76,8 @@ func TestGatheredFieldsBelongToTheirVertices(t *testing.T) {
 			}
 			mean, sd := stat.MeanStdDev(values, nil)
 			slices.Sort(values)
-			if math.Abs(f.Mean[v]-mean) > 1e-3*sd || math.Abs(f.SD[v]/sd-1) > 1e-3 ||
-				f.Lower[v] < values[13] || f.Lower[v] > values[16]+1e-3*sd || f.Upper[v] < values[583]-1e-3*sd || f.Upper[v] > values[586] {
+			if !near.Equal(f.Mean[v], mean, 1e-3*sd) || !near.Equal(f.SD[v]/sd, 1, 1e-3) ||
+				!near.AtLeast(f.Lower[v], values[13]) || !near.AtMost(f.Lower[v], values[16]+1e-3*sd) || !near.AtLeast(f.Upper[v], values[583]-1e-3*sd) || !near.AtMost(f.Upper[v], values[586]) {
 				t.Errorf("%s at row %d: mean %g and sd %g, want %g and %g; band %g to %g", f.Quantity, row, f.Mean[v], f.SD[v], mean, sd, f.Lower[v], f.Upper[v])
 			}
 			if d.Fields[0].Truth[v] != truth[row] || d.Fields[1].Truth[v] != math.Exp(truth[row]) {
@@ -85,25 +86,25 @@ func TestGatheredFieldsBelongToTheirVertices(t *testing.T) {
 		}
 	}
 	for i, predicted := range d.Fit.Predicted {
-		if u := d.Fields[2].Mean[slices.Index(d.Scene.Rows, 2*i)]; math.Abs(predicted-u) > 1e-9 {
+		if u := d.Fields[2].Mean[slices.Index(d.Scene.Rows, 2*i)]; !near.Equal(predicted, u, 1e-9) {
 			t.Errorf("reading %d is predicted as %g, where u is %g", i, predicted, u)
 		}
 	}
-	if sd := stat.StdDev(d.Fit.Residuals(), nil); sd < 0.6 || sd > 1.4 {
+	if sd := stat.StdDev(d.Fit.Residuals(), nil); !near.AtLeast(sd, 0.6) || !near.AtMost(sd, 1.4) {
 		t.Errorf("the residuals have sd %g in units of the noise", sd)
 	}
 	for k, got := range d.Modes.SD {
 		for i := range values {
 			values[i] = z[i*len(d.Modes.SD)+k]
 		}
-		if want := stat.StdDev(values, nil); math.Abs(got-want) > 1e-9 {
+		if want := stat.StdDev(values, nil); !near.Equal(got, want, 1e-9) {
 			t.Errorf("coefficient %d has sd %g, want %g", k+1, got, want)
 		}
 	}
-	if mean := (d.Chains[0].MisfitPerDatum + d.Chains[1].MisfitPerDatum) / 2; math.Abs(mean-d.Verdict.MisfitPerDatum) > 1e-9 {
+	if mean := (d.Chains[0].MisfitPerDatum + d.Chains[1].MisfitPerDatum) / 2; !near.Equal(mean, d.Verdict.MisfitPerDatum, 1e-9) {
 		t.Errorf("the chains' misfit is %g, and the verdict's %g", mean, d.Verdict.MisfitPerDatum)
 	}
-	if len(d.Traces) != 4 || d.Traces[0].Name != d.Worst[0].Name || math.Abs(stat.Mean(slices.Concat(d.Traces[0].Chains...), nil)-d.Worst[0].Mean) > 1e-9 {
+	if len(d.Traces) != 4 || d.Traces[0].Name != d.Worst[0].Name || !near.Equal(stat.Mean(slices.Concat(d.Traces[0].Chains...), nil), d.Worst[0].Mean, 1e-9) {
 		t.Errorf("%d traces, the first of %s; the worst variable is %s", len(d.Traces), d.Traces[0].Name, d.Worst[0].Name)
 	}
 	for _, name := range report.PictureNames() {
@@ -126,7 +127,7 @@ func TestSolvesAreRationedAndThePageSaysSo(t *testing.T) {
 	o := everything
 	o.AllDraws = true
 	all := gather(t, run, o)
-	if got, want := d.Fields[2], all.Fields[2]; len(all.Notes) != 0 || got.Mean[30] == want.Mean[30] || math.Abs(got.Mean[30]-want.Mean[30]) > 0.1*want.SD[30] {
+	if got, want := d.Fields[2], all.Fields[2]; len(all.Notes) != 0 || got.Mean[30] == want.Mean[30] || !near.Equal(got.Mean[30], want.Mean[30], 0.1*want.SD[30]) {
 		t.Errorf("u is %g from some draws and %g ± %g from all, with the notes %q", got.Mean[30], want.Mean[30], want.SD[30], all.Notes)
 	}
 }

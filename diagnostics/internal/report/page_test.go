@@ -13,6 +13,7 @@ import (
 	"github.com/graphpcn/graphpcn/diagnostics/internal/report"
 	"github.com/graphpcn/graphpcn/diagnostics/internal/report/reporttest"
 	"github.com/graphpcn/graphpcn/internal/run/store"
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 )
 
 func page(t *testing.T, d *report.Data) string {
@@ -165,7 +166,7 @@ func TestAccuracy(t *testing.T) {
 		Mean: []float64{1, 1, 1, 0.3}, Lower: []float64{0, 0, 0, 0.3}, Upper: []float64{2, 2, 2, 0.3},
 		Truth: []float64{1, 1, 5, math.Nextafter(0.3, 1)},
 	}
-	if rms, covered := f.Accuracy(); math.Abs(rms-2) > 1e-12 || covered != 0.75 || f.Errors()[2] != -4 {
+	if rms, covered := f.Accuracy(); !near.Equal(rms, 2, 1e-12) || covered != 0.75 || f.Errors()[2] != -4 {
 		t.Errorf("rms %g, covered %g and errors %v, want 2, 0.75 and -4 in the third place", rms, covered, f.Errors())
 	}
 }

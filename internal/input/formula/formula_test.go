@@ -4,6 +4,8 @@ import (
 	"math"
 	"strings"
 	"testing"
+
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 )
 
 var point = []float64{2, 3, 0.5, 7}
@@ -22,7 +24,7 @@ func TestValues(t *testing.T) {
 		f, err := Compile(source, len(point))
 		if err != nil {
 			t.Errorf("%q: %v", source, err)
-		} else if got := f(point); !(math.Abs(got-want) <= 1e-15*math.Abs(want)) {
+		} else if got := f(point); !near.Equal(got, want, 1e-15*math.Abs(want)) {
 			t.Errorf("%q is %v, want %v", source, got, want)
 		}
 	}

@@ -9,6 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 )
 
 func cloud(dimension, n int, point func(i int) []float64) Input {
@@ -76,14 +78,14 @@ func TestTrianglesCoverTheSurfaceOnce(t *testing.T) {
 		}), 0.8 * 4 * math.Pi * math.Pi},
 	} {
 		s := New(c.in)
-		if got := area(s); math.Abs(got/c.area-1) > 0.02 {
+		if got := area(s); !near.Equal(got/c.area, 1, 0.02) {
 			t.Errorf("%s: the triangles' area is %g, want %g", name, got, c.area)
 		}
 		if !reflect.DeepEqual(s, New(c.in)) {
 			t.Errorf("%s: two scenes of one input differ", name)
 		}
 		for v, p := range s.Project(s.coords) {
-			if r3.Norm(r3.Sub(p, s.Points[v])) > 1e-9 || r3.Norm(p) > 1+1e-9 || !slices.Equal(s.at(v), c.in.at(s.Rows[v])) {
+			if !near.AtMost(r3.Norm(r3.Sub(p, s.Points[v])), 1e-9) || !near.AtMost(r3.Norm(p), 1+1e-9) || !slices.Equal(s.at(v), c.in.at(s.Rows[v])) {
 				t.Fatalf("%s: vertex %d is at %v, and its row projects to %v", name, v, s.Points[v], p)
 			}
 		}
@@ -107,7 +109,7 @@ func TestRepeatedVerticesAreWeldedAndUnusedOnesLeftOut(t *testing.T) {
 func TestThinningKeepsTheShape(t *testing.T) {
 	for _, in := range []Input{square(150, 150), bare(square(150, 150))} {
 		s := build(in, 4000)
-		if n := len(s.Points); n > 4000 || n < 3000 || s.Distinct != 150*150 || math.Abs(area(s)-1) > 0.05 {
+		if n := len(s.Points); n > 4000 || n < 3000 || s.Distinct != 150*150 || !near.Equal(area(s), 1, 0.05) {
 			t.Errorf("%d of %d vertices with area %g, want nearly 4000 of 22500 with area 1", n, s.Distinct, area(s))
 		}
 	}
@@ -116,7 +118,7 @@ func TestThinningKeepsTheShape(t *testing.T) {
 func TestPrincipalAxesKeepTheDistancesOfAnEmbeddedSurface(t *testing.T) {
 	s := New(hemisphere(200, func(x, y, z float64) []float64 { return []float64{0.6 * x, 7, 0.8 * y, 0.8 * x, z, -0.6 * y} }))
 	for v := range s.Points {
-		if got := s.frame.radius * r3.Norm(r3.Sub(s.Points[v], s.Points[0])); !s.Projected || math.Abs(got-s.distance(v, 0)) > 1e-9 {
+		if got := s.frame.radius * r3.Norm(r3.Sub(s.Points[v], s.Points[0])); !s.Projected || !near.Equal(got, s.distance(v, 0), 1e-9) {
 			t.Fatalf("vertex %d is %g from the first, want %g", v, got, s.distance(v, 0))
 		}
 	}
@@ -128,18 +130,18 @@ func TestFirstView(t *testing.T) {
 		return r3.Unit(r3.Sub(p[1], p[0]))
 	}
 	plane := New(square(6, 9))
-	if x, y := plane.View.Camera().See(direction(plane, 1, 0)), plane.View.Camera().See(direction(plane, 0, 1)); x.X < 0.999 || y.Y < 0.999 {
+	if x, y := plane.View.Camera().See(direction(plane, 1, 0)), plane.View.Camera().See(direction(plane, 0, 1)); !near.AtLeast(x.X, 0.999) || !near.AtLeast(y.Y, 0.999) {
 		t.Errorf("a plane figure shows x as %v and y as %v, want rightwards and upwards", x, y)
 	}
 	dome := hemisphere(800, func(x, y, z float64) []float64 { return []float64{y, -z, x} })
-	if up := direction(New(dome), 0, -1, 0); up.Z < 0.999 {
+	if up := direction(New(dome), 0, -1, 0); !near.AtLeast(up.Z, 0.999) {
 		t.Errorf("a dome's top points to %v, want up", up)
 	}
 	for name, axis := range map[string][]float64{"x": {1, 0, 0}, "-x": {-1, 0, 0}, "y": {0, 1, 0}, "-y": {0, -1, 0}, "z": {0, 0, 1}, "-z": {0, 0, -1}} {
 		dome.Up, _ = ParseAxis(name)
 		s := New(dome)
 		volume := r3.Dot(r3.Cross(direction(s, 1, 0, 0), direction(s, 0, 1, 0)), direction(s, 0, 0, 1))
-		if up := direction(s, axis...); up.Z < 0.999 || volume < 0.999 {
+		if up := direction(s, axis...); !near.AtLeast(up.Z, 0.999) || !near.AtLeast(volume, 0.999) {
 			t.Errorf("with %s up, it points to %v, and the unit cube has volume %g", name, up, volume)
 		}
 	}
@@ -165,7 +167,7 @@ func TestCurvesAreFollowedInAnyOrder(t *testing.T) {
 			}
 			times = append(times, times[5:50]...)
 			s := New(cloud(1, len(times), func(i int) []float64 { return c.at(times[i]) }))
-			if len(s.Pieces) != 1 || s.Pieces[0].Closed != c.closed || math.Abs(s.Pieces[0].End/c.length-1) > 0.002 {
+			if len(s.Pieces) != 1 || s.Pieces[0].Closed != c.closed || !near.Equal(s.Pieces[0].End/c.length, 1, 0.002) {
 				t.Fatalf("%s, seed %d: pieces %v, want one of length %g", name, seed, s.Pieces, c.length)
 			}
 			want, between := s.Sample(times), 1.234
@@ -174,10 +176,10 @@ func TestCurvesAreFollowedInAnyOrder(t *testing.T) {
 				floats.AddConst(c.length, want[1:])
 				between = c.length - between
 			}
-			if off := floats.Distance(s.Arc[1:], want[1:], math.Inf(1)); off > 0.002*c.length {
+			if off := near.Distance(s.Arc[1:], want[1:]); !near.AtMost(off, 0.002*c.length) {
 				t.Fatalf("%s, seed %d: arc length is off by %g", name, seed, off)
 			}
-			if got := s.Along(c.at(1.234))[0]; math.Abs(got-between) > 0.002 {
+			if got := s.Along(c.at(1.234))[0]; !near.Equal(got, between, 0.002) {
 				t.Fatalf("%s, seed %d: a point between vertices is at %g, want %g", name, seed, got, between)
 			}
 		}
@@ -191,7 +193,7 @@ func TestComponentsOfACurveStayApart(t *testing.T) {
 		}
 		return []float64{3, float64(i-100) / 99}
 	}))
-	if p := s.Pieces; len(p) != 2 || !p[0].Closed || p[1].Closed || p[1].From != 100 || math.Abs(p[1].End-2*math.Pi-1) > 0.01 {
+	if p := s.Pieces; len(p) != 2 || !p[0].Closed || p[1].Closed || p[1].From != 100 || !near.Equal(p[1].End-2*math.Pi, 1, 0.01) {
 		t.Errorf("pieces %v, want a circle and a segment", p)
 	}
 }

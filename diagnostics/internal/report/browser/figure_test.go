@@ -10,6 +10,7 @@ import (
 	"github.com/graphpcn/graphpcn/diagnostics/internal/figure"
 	"github.com/graphpcn/graphpcn/diagnostics/internal/report"
 	"github.com/graphpcn/graphpcn/diagnostics/internal/report/reporttest"
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 	"github.com/graphpcn/graphpcn/numerics"
 )
 
@@ -49,7 +50,7 @@ func TestTheBrowserDrawsAnSVGAsThePNGIsDrawn(t *testing.T) {
 			}
 			return [coloured, different];
 		})()`, base64.StdEncoding.EncodeToString(png.Bytes()), base64.StdEncoding.EncodeToString(svg.Bytes()))
-		if counts[0] < 2000 || counts[1] > 0.02*counts[0] {
+		if !near.AtLeast(counts[0], 2000) || !near.AtMost(counts[1], 0.02*counts[0]) {
 			t.Errorf("%s: %g of %g coloured pixels differ", name, counts[1], counts[0])
 		}
 	}

@@ -18,6 +18,7 @@ import (
 	"github.com/graphpcn/graphpcn/diagnostics/internal/report"
 	"github.com/graphpcn/graphpcn/diagnostics/internal/report/reporttest"
 	"github.com/graphpcn/graphpcn/internal/run/store"
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 )
 
 func TestEveryKindOfPageLoadsCleanly(t *testing.T) {
@@ -49,7 +50,7 @@ func TestEveryKindOfPageLoadsCleanly(t *testing.T) {
 			if n := eval[int](p, `[...document.images].filter((image) => image.naturalWidth > 0).length`); n != c.pictures {
 				t.Errorf("%d pictures load, want %d", n, c.pictures)
 			}
-			if c.viewer && p.shot().Covered < 50_000 {
+			if c.viewer && !near.AtLeast(p.shot().Covered, 50_000) {
 				t.Errorf("the viewer shows %+v", p.shot())
 			}
 			p.do(chromedp.EmulateViewport(380, 700))
@@ -93,7 +94,7 @@ func TestEveryLayerHasItsOwnPictureAndBar(t *testing.T) {
 	}
 	before := p.shot()
 	p.click("#sensors")
-	if after := p.shot(); before.White < 500 || after.White > 0 {
+	if after := p.shot(); !near.AtLeast(before.White, 500) || after.White > 0 {
 		t.Errorf("the sensors cover %g pixels, and %g when switched off", before.White, after.White)
 	}
 }
@@ -122,7 +123,7 @@ func TestThePointerReadsTheTrueValue(t *testing.T) {
 			t.Fatalf("the pointer shows %q", probe)
 		}
 		at := in.Coords[3*row:]
-		if turn := math.Atan2(at[1], at[0]) - math.Atan2(offset[1], offset[0]); math.Abs(turn) > 0.05 || at[2] < 0 || math.Abs(value-at[0]-10) > 0.006 {
+		if turn := math.Atan2(at[1], at[0]) - math.Atan2(offset[1], offset[0]); !near.Equal(turn, 0, 0.05) || !near.AtLeast(at[2], 0) || !near.Equal(value-at[0], 10, 0.006) {
 			t.Errorf("at %v the pointer shows %q, but that row is at %v", offset, probe, at[:3])
 		}
 		got := eval[[]int](p, `{
@@ -132,7 +133,7 @@ func TestThePointerReadsTheTrueValue(t *testing.T) {
 			[...copy.getImageData(0, 0, 1, 1).data]
 		}`, offset[0], offset[1])
 		want := figure.Values.Table()[int(255*(value-scale.Min)/(scale.Max-scale.Min))]
-		if math.Abs(float64(got[0]-int(want.R))) > 8 || math.Abs(float64(got[1]-int(want.G))) > 8 || math.Abs(float64(got[2]-int(want.B))) > 8 {
+		if !near.Equal(float64(got[0]-int(want.R)), 0, 8) || !near.Equal(float64(got[1]-int(want.G)), 0, 8) || !near.Equal(float64(got[2]-int(want.B)), 0, 8) {
 			t.Errorf("at %v the colour is %v, want %v", offset, got, want)
 		}
 	}
@@ -176,7 +177,7 @@ func TestMouseKeysAndTouchTurnMoveAndZoom(t *testing.T) {
 		if c.view != "" && (p.text("#view") != c.view || got.Digest == first.Digest) {
 			t.Errorf("%s: the view is %q, want %q and another picture", name, p.text("#view"), c.view)
 		}
-		if zoom, move := math.Sqrt(got.Covered/first.Covered), got.X-first.X; c.view == "" && (math.Abs(zoom-c.zoom) > 0.01 || math.Abs(move-c.move) > 2) {
+		if zoom, move := math.Sqrt(got.Covered/first.Covered), got.X-first.X; c.view == "" && (!near.Equal(zoom, c.zoom, 0.01) || !near.Equal(move, c.move, 2)) {
 			t.Errorf("%s: zoomed by %.3f and moved by %.1f, want %.3f and %g", name, zoom, move, c.zoom, c.move)
 		}
 		if p.click("#reset"); p.shot() != first {

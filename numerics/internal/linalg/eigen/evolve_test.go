@@ -6,9 +6,9 @@ import (
 	"slices"
 	"testing"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse/sparsetest"
 )
 
@@ -34,7 +34,7 @@ func TestEvolveMatchesTheDenseExponential(t *testing.T) {
 				}
 			}
 			err := Evolve(t.Context(), a, mass, time, x)
-			if off := floats.Distance(x, want, math.Inf(1)); err != nil || !(off < 1e-10) {
+			if off := near.Distance(x, want); err != nil || !(off < 1e-10) {
 				t.Errorf("leak %g, time %g: off by %g, %v", leak, time, off, err)
 			}
 		}
@@ -62,7 +62,7 @@ func TestEvolveOnRingsForAnyTime(t *testing.T) {
 	for _, time := range []float64{0.5, 100, 3e4, 1e9, 1e18, 1e300, math.Inf(1)} {
 		x := exact(0)
 		err := Evolve(t.Context(), g.Laplacian(0), constant(len(x), 1e-30), time*1e-30, x)
-		if off := floats.Distance(x, exact(time), math.Inf(1)); err != nil || !(off < 1e-10) {
+		if off := near.Distance(x, exact(time)); err != nil || !(off < 1e-10) {
 			t.Errorf("time %g: off by %g, %v", time, off, err)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
 )
@@ -79,7 +80,7 @@ func TestAssemblyMatchesPortable(t *testing.T) {
 	compare := func(got, want map[string][]float64, tolerance float64) {
 		for name := range want {
 			for i, w := range want[name] {
-				if !(math.Abs(got[name][i]-w) <= tolerance*(1+math.Abs(w))) {
+				if !near.Equal(got[name][i], w, tolerance*(1+math.Abs(w))) {
 					t.Fatalf("%s: value %d is %v, but %v in portable code", name, i, got[name][i], w)
 				}
 			}

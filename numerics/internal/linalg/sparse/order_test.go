@@ -7,6 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse/sparsetest"
 )
@@ -72,7 +73,7 @@ func TestOrderFillsLittle(t *testing.T) {
 		"curve": {sparsetest.Curve(630, 5, 25), 16}, // no fill at all
 	} {
 		a := ordered(sparsetest.Shuffle(c.g.Laplacian(1)))
-		if got := float64(sparse.Analyze(a).Entries()) / float64(a.Rows); got > c.perRow {
+		if got := float64(sparse.Analyze(a).Entries()) / float64(a.Rows); !near.AtMost(got, c.perRow) {
 			t.Errorf("%s: %.1f entries a row, want at most %g", name, got, c.perRow)
 		}
 	}

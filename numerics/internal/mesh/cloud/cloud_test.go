@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 )
 
 func TestAxesEqualTheSingularVectors(t *testing.T) {
@@ -25,7 +27,7 @@ func TestAxesEqualTheSingularVectors(t *testing.T) {
 		svd.Factorize(a, mat.SVDThin)
 		svd.VTo(&v)
 		for k, s := range svd.Values(nil)[:3] {
-			if cos := Dot(vectors[k*dim:][:dim], mat.Col(nil, k, &v)); math.Abs(values[k]-s*s) > 1e-10 || math.Abs(math.Abs(cos)-1) > 1e-10 {
+			if cos := Dot(vectors[k*dim:][:dim], mat.Col(nil, k, &v)); !near.Equal(values[k], s*s, 1e-10) || !near.Equal(math.Abs(cos), 1, 1e-10) {
 				t.Errorf("%v: value %d is %g, want %g; cosine %g", shape, k, values[k], s*s, cos)
 			}
 		}
@@ -39,11 +41,11 @@ func TestQuadricFitsAQuadraticExactly(t *testing.T) {
 		x, y := rng.Float64(), rng.Float64()
 		p.X = append(p.X, x, y, x*x-2*x*y, 3+y*y-x)
 	}
-	near := NewProbe(p, p.Tree()).Others(0, 12)
+	neighbors := NewProbe(p, p.Tree()).Others(0, 12)
 	p.X = append(p.X, 0.5, 0.5, -0.25+0.3, 2.75-0.4)
 	var q Quadric
-	q.Fit(p, 0, near, []float64{1, 0, 0, 0, 0, 1, 0, 0})
-	if on, off := q.Miss2(7), q.Miss2(20); on > 1e-12 || math.Abs(off-0.25) > 1e-6 {
+	q.Fit(p, 0, neighbors, []float64{1, 0, 0, 0, 0, 1, 0, 0})
+	if on, off := q.Miss2(7), q.Miss2(20); !near.AtMost(on, 1e-12) || !near.Equal(off, 0.25, 1e-6) {
 		t.Errorf("squared misses %g and %g, want 0 and 0.25", on, off)
 	}
 }

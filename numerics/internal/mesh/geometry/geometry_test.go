@@ -11,6 +11,7 @@ import (
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/base/pack"
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/shapes"
 )
 
@@ -99,7 +100,7 @@ func TestDimensionAndLoopsOfBarePoints(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			m := must(t, bare(c.shape))
-			if m.Dimension != c.dimension || len(m.Loops) != c.loops || c.measure > 0 && math.Abs(m.Measure()/c.measure-1) > 0.005 {
+			if m.Dimension != c.dimension || len(m.Loops) != c.loops || c.measure > 0 && !near.Equal(m.Measure()/c.measure, 1, 0.005) {
 				t.Errorf("dimension %d, %d loops, measure %.5g; want %d, %d, %.5g", m.Dimension, len(m.Loops), m.Measure(), c.dimension, c.loops, c.measure)
 			}
 		})
@@ -113,7 +114,7 @@ func inOrder(m *Manifold, loop int, reach float64) bool {
 		nodes = append(slices.Clone(nodes), nodes[0])
 	}
 	for k := 1; k < len(nodes); k++ {
-		if m.Points().Dist(nodes[k-1], nodes[k]) > reach {
+		if !near.AtMost(m.Points().Dist(nodes[k-1], nodes[k]), reach) {
 			return false
 		}
 	}
@@ -171,7 +172,7 @@ func TestListedReentrantCornerIsKept(t *testing.T) {
 	s = s.Pick(s.Where(func(a, b float64) bool { return a <= 0.5 || b <= 0.5 }))
 	in := bare(s)
 	in.Boundary = s.Where(func(a, b float64) bool { return min(a, b) == 0 || max(a, b) == 1 || min(a, b) == 0.5 })
-	if m := must(t, in); math.Abs(m.Measure()-0.75) > 1e-12 || !slices.Equal(m.Kinds, []LoopKind{Ring}) {
+	if m := must(t, in); !near.Equal(m.Measure(), 0.75, 1e-12) || !slices.Equal(m.Kinds, []LoopKind{Ring}) {
 		t.Errorf("area %g and loops %v, want 0.75 and one ring", m.Measure(), m.Kinds)
 	}
 }
@@ -183,7 +184,7 @@ func TestRepeatedPointsMergeAndFineDetailStays(t *testing.T) {
 	s.Add(0, 0, s.At(30)...)
 	s.Add(0, 0, s.At(31)[0]+1e-8, s.At(31)[1], 100)
 	m := must(t, bare(s))
-	if m.Len() != n || m.NodeOf[n] != 30 || m.NodeOf[n+1] != 31 || math.Abs(m.Measure()/4e-4-1) > 1e-6 || !mentions(m.Warnings, "1 repeated and 1 nearly") {
+	if m.Len() != n || m.NodeOf[n] != 30 || m.NodeOf[n+1] != 31 || !near.Equal(m.Measure()/4e-4, 1, 1e-6) || !mentions(m.Warnings, "1 repeated and 1 nearly") {
 		t.Errorf("%d nodes, the last rows at %v, area %g, warnings %q", m.Len(), m.NodeOf[n:], m.Measure(), m.Warnings)
 	}
 }
@@ -205,7 +206,7 @@ func TestConcavePolygonAndSegments(t *testing.T) {
 	u := Input{Ambient: 2, Coords: []float64{0, 0, 3, 0, 3, 3, 2, 3, 2, 1, 1, 1, 1, 3, 0, 3, 1.5, 0}, Closed: true}
 	for start, face := 0, []int{0, 8, 1, 2, 3, 4, 5, 6, 7}; start < len(face); start++ {
 		u.Faces = [][]int{slices.Concat(face[start:], face[:start])}
-		if area := must(t, u).Measure(); math.Abs(area-7) > 1e-12 {
+		if area := must(t, u).Measure(); !near.Equal(area, 7, 1e-12) {
 			t.Errorf("face %v has area %g, want 7", u.Faces, area)
 		}
 	}
@@ -317,10 +318,11 @@ func TestAGapThatMayBeAHoleIsReported(t *testing.T) {
 		var s shapes.Shape
 		for k := range 21 * 21 {
 			x, y := float64(k%21-10), float64(k/21-10)
-			if math.Abs(y) < 4 && x != 0 {
+			besideGap := math.Abs(y) < 4
+			if besideGap && x != 0 {
 				x += math.Copysign(width/2-1, x)
 			}
-			if math.Abs(y) >= 4 || x != 0 {
+			if !besideGap || x != 0 {
 				s.Add(0, 0, x, y)
 			}
 		}

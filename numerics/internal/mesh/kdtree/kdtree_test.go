@@ -42,7 +42,7 @@ func TestQueriesEqualBruteForce(t *testing.T) {
 					t.Fatalf("%+v: Gather(%v, %d) = %v, want it to end with %v", c, query, k, got, last)
 				}
 				got := slices.SortedFunc(slices.Values(search.Within(query, last.Dist2)), byDistance)
-				if n := len(got); n < len(want) || !slices.Equal(got, all[:n]) || n < c.n && all[n].Dist2 <= last.Dist2 {
+				if n := len(got); n < len(want) || !slices.Equal(got, all[:n]) || n < c.n && !(all[n].Dist2 > last.Dist2) {
 					t.Fatalf("%+v: Within(%v, %g) = %v", c, query, last.Dist2, got)
 				}
 			}

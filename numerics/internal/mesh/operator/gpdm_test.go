@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/cloud"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry"
@@ -103,7 +104,7 @@ func TestGhostsContinueTheRowsOfAGrid(t *testing.T) {
 			t.Fatalf("ghost %d is %+v", k, g)
 		}
 	}
-	if ratio := op.Mass[0] / op.Mass[5*n]; math.Abs(ratio-0.5) > 0.06 {
+	if ratio := op.Mass[0] / op.Mass[5*n]; !near.Equal(ratio, 0.5, 0.06) {
 		t.Errorf("a boundary node has %.3f of an interior node's mass, want half", ratio)
 	}
 }
@@ -126,7 +127,7 @@ func TestGPDMOnUnorderedPoints(t *testing.T) {
 		}
 		below(t, "median angle between ghosts and the normal", math.Acos(cloud.Quantile(down, 0.5)), 0.3)
 		u := solve(t, m, op, s.Field(constant(1)), s.Field(constant(1)), s.Field(constant(0)))
-		if below(t, "error", relative(u, s.Field(hemisphere.u)), 0.15); slices.Min(u[:700]) <= 0 {
+		if below(t, "error", relative(u, s.Field(hemisphere.u)), 0.15); !(slices.Min(u[:700]) > 0) {
 			t.Errorf("seed %d: a positive source gives u = %g", seed, slices.Min(u))
 		}
 	}

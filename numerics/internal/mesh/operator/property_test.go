@@ -7,6 +7,7 @@ import (
 	"os"
 	"reflect"
 	"runtime"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -130,7 +131,7 @@ func survive(t *testing.T, seed uint64) {
 		t.Fatalf("seed %d: self-tuned: %v", seed, a.Validate())
 	}
 	for loop := range m.Loops {
-		if a, mass := Loop(m, loop, seed%2 == 0); a.Validate() != nil || !(floats.Min(mass) > 0) {
+		if a, mass := Loop(m, loop, seed%2 == 0); a.Validate() != nil || !(slices.Min(mass) > 0) {
 			t.Fatalf("seed %d: loop %d has the masses %v: %v", seed, loop, mass, a.Validate())
 		}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/shapes"
@@ -68,12 +69,12 @@ func checkOperator(t fataler, m *geometry.Manifold, op *Operator) {
 	for i := range w.Rows {
 		cols, vals := w.Row(i)
 		for k, j := range cols {
-			if int(j) == i || vals[k] <= 0 || int(j) < w.Rows && (w.Find(int(j), i) < 0 || w.Val[w.Find(int(j), i)] != vals[k]) {
+			if int(j) == i || !(vals[k] > 0) || int(j) < w.Rows && (w.Find(int(j), i) < 0 || w.Val[w.Find(int(j), i)] != vals[k]) {
 				t.Fatalf("weight (%d, %d) = %g is not positive, symmetric and off the diagonal", i, j, vals[k])
 			}
 		}
 	}
-	if total := floats.Sum(op.Mass); !(slices.Min(op.Mass) > 0) || m.Dimension <= 2 && math.Abs(total/m.Measure()-1) > 1e-3 {
+	if total := floats.Sum(op.Mass); !(slices.Min(op.Mass) > 0) || m.Dimension <= 2 && !near.Equal(total/m.Measure(), 1, 1e-3) {
 		t.Fatalf("masses from %g sum to %g, not %g", slices.Min(op.Mass), total, m.Measure())
 	}
 }

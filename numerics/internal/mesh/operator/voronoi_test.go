@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/shapes"
 )
@@ -50,7 +51,7 @@ func TestGridGivesTheFivePointStencil(t *testing.T) {
 			0:  {[]int32{1, 7}, []float64{0.5, 0.5}, 0.25},
 		} {
 			cols, weights := op.Weights.Row(node)
-			if !slices.Equal(cols, want.cols) || relative(weights, want.weights) > 1e-12 || math.Abs(36*op.Mass[node]-want.mass) > 1e-12 {
+			if !slices.Equal(cols, want.cols) || !near.AtMost(relative(weights, want.weights), 1e-12) || !near.Equal(36*op.Mass[node], want.mass, 1e-12) {
 				t.Errorf("node %d: %v %v, mass %g cells; want %v", node, cols, weights, 36*op.Mass[node], want)
 			}
 		}
@@ -215,7 +216,7 @@ func TestFlipsMendObtuseTriangles(t *testing.T) {
 	_, op := build(t, meshed(sheared), Voronoi)
 	node := 4*24 + 12
 	if cols, weights := op.Weights.Row(node); !slices.Equal(cols, []int32{int32(node - 20), int32(node - 1), int32(node + 1), int32(node + 20)}) ||
-		relative(weights, []float64{1, 1, 1, 1}) > 1e-9 || math.Abs(op.Mass[node]-1) > 1e-9 {
+		!near.AtMost(relative(weights, []float64{1, 1, 1, 1}), 1e-9) || !near.Equal(op.Mass[node], 1, 1e-9) {
 		t.Errorf("node %d has the neighbours %v, weights %v and mass %g", node, cols, weights, op.Mass[node])
 	}
 }
