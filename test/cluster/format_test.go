@@ -1,68 +1,177 @@
 package cluster
 
 import (
-	"math"
+	"bytes"
+	"encoding/csv"
+	"fmt"
+	"maps"
 	"os"
 	"reflect"
+	"regexp"
+	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/graphpcn/graphpcn/coordinator"
+	"github.com/graphpcn/graphpcn/internal/base/pack"
 	"github.com/graphpcn/graphpcn/internal/run/store"
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 	"github.com/graphpcn/graphpcn/numerics"
+	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
 
-// The stores in the test data were written by the first release. They are never made again: if a test here fails, the
-// change has broken every store that users keep.
-func TestFormatOneOpensWholeAndResumes(t *testing.T) {
+// The stores in the test data were written by the first release, and fields.csv holds what its `diagnostics query`
+// says of them. They are never made again: if a test here fails, the change has broken every store that users keep.
+var released = []struct{ name, problem, reason string }{
+	{"posterior", "problem", "as asked"},
+	{"hmc", "hmc", "coarse model"},         // ghosts, correlated noise and the coarse model
+	{"heat", "heat", "as asked"},           // heat's quadratic, under the paper's pCN
+	{"closed", "closed", "as asked"},       // a closed surface of quadrilaterals
+	{"mesh", "mesh", "as asked"},           // triangles, with a boundary
+	{"mesh-heat", "mesh-heat", "as asked"}, // the same under heat
+	{"noisy", "noisy", "as asked"},         // noisy bare points, and two modes
+	{"warming", "warming", "as asked"},     // the same, stopped in warm-up and within a trajectory
+}
+
+func releasedSite(t *testing.T) site {
 	t.Parallel()
 	s := site{t, t.TempDir()}
 	check(t, os.CopyFS(s.dir, os.DirFS("../../shared/testdata/format1")))
-	s.command("diagnostics verify posterior.db").Expect(0, "sound", "format 1")
-	before := s.open("posterior.db")
-	if info := before.Info; info.Text != s.read("problem.toml") || info.Seed != 1 || info.Draws != 120 || info.State != store.NotConverged {
+	return s
+}
+
+func TestFormatOneOpensWhole(t *testing.T) {
+	s := releasedSite(t)
+	run := s.open("posterior.db")
+	if info := run.Info; info.Text != s.read("problem.toml") || info.Seed != 1 || info.Draws != 120 || info.State != store.NotConverged {
 		t.Fatalf("got %+v", info)
 	}
-
-	// The stored model must still give the stored misfits, or old and new draws would be of different posteriors.
-	model := must(before.Model())(t)
-	readings, chain := model.Readings(), before.Chains[1]
+	model := must(run.Model())(t)
+	readings, chain := model.Readings(), run.Chains[1]
 	u, misfit := make([]float64, len(readings.Values)), 0.0
 	check(t, model.Evaluate(numerics.U, readings.Places, chain.At(119), u))
 	for i, value := range []float64{5.6, 8.3, 6.4} {
 		residual := (u[i] - value) / 0.5
 		misfit += residual * residual / 2
 	}
-	if math.Abs(misfit-chain.Misfit[119]) > 1e-4 {
+	if !near.Equal(misfit, chain.Misfit[119], 1e-4) {
 		t.Fatalf("the last draw's misfit is stored as %v, and is now %v", chain.Misfit[119], misfit)
 	}
+}
 
-	s.write("problem.toml", strings.Replace(s.read("problem.toml"), "draws = 120", "target_ess = 400", 1))
-	s.start(2, coordinator.Options{}).expect(0, "resuming")
-	for i, chain := range s.open("posterior.db").Chains {
-		if chain.Len() <= 120 || !reflect.DeepEqual(chain.Slice(0, 120), before.Chains[i]) {
-			t.Fatalf("chain %d was not continued", i+1)
+// The stored model must still give the stored misfits, or old and new draws would be of different posteriors.
+func TestFormatOneGivesItsMisfitsAndResumes(t *testing.T) {
+	t.Parallel()
+	for _, fixture := range released {
+		t.Run(fixture.name, func(t *testing.T) {
+			s, db, toml := releasedSite(t), fixture.name+".db", fixture.problem+".toml"
+			s.command("diagnostics verify "+db).Expect(0, "sound", "format 1")
+			before := s.open(db)
+			model, n := must(before.Model())(t), before.Info.Draws
+			if reason := model.Plan().Reason(); !strings.Contains(reason, fixture.reason) {
+				t.Errorf("the plan's reason is %q", reason)
+			}
+			target, tolerance := must(model.Target(nil))(t), 1e-9
+			if before.Info.Method == "laplace-pcn" && model.Info().Kind == "elliptic" {
+				tolerance = 1e-4 // its steps solve by iteration
+			}
+			for c, chain := range before.Chains {
+				for i := range n {
+					if got := target.Misfit(chain.At(i)); !near.Equal(got, chain.Misfit[i], tolerance) {
+						t.Fatalf("chain %d, draw %d: the misfit is stored as %v, and is now %v", c+1, i+1, chain.Misfit[i], got)
+					}
+				}
+			}
+
+			s.write("problem.toml", regexp.MustCompile(`(?m)^(draws|max_time) = .*`).ReplaceAllString(s.read(toml), "")+"target_ess = 400\n")
+			s.start(2, coordinator.Options{Store: db}).expect(0, "resuming")
+			for c, chain := range s.open(db).Chains {
+				if chain.Len() <= n || n > 0 && !reflect.DeepEqual(chain.Slice(0, n), before.Chains[c]) {
+					t.Errorf("chain %d was not continued", c+1)
+				}
+			}
+			s.command("diagnostics verify "+db).Expect(0, "sound", "format 1")
+		})
+	}
+}
+
+func TestFormatOneGivesTheReleasedFields(t *testing.T) {
+	s := releasedSite(t)
+	for _, row := range must(csv.NewReader(strings.NewReader(s.read("fields.csv"))).ReadAll())(t)[1:] {
+		var numbers []float64
+		for word := range strings.FieldsSeq(strings.Join(row[2:], " ")) {
+			numbers = append(numbers, must(strconv.ParseFloat(word, 64))(t))
+		}
+		at, want := numbers[:len(numbers)-2], numbers[len(numbers)-2:]
+		run, draws := s.open(row[0]+".db"), mcmc.Draws{}
+		for _, chain := range run.Chains {
+			draws.Append(chain)
+		}
+		model, values := must(run.Model())(t), make([]float64, draws.Len())
+		check(t, model.Evaluate(numerics.Quantity(row[1]), []numerics.Place{must(model.Locate(at))(t)}, draws.Z, values))
+		if mean, sd := stat.MeanStdDev(values, nil); !near.All([]float64{mean, sd}, want, 1e-5) {
+			t.Errorf("%v: the mean is now %v, and the sd %v", row, mean, sd)
 		}
 	}
 }
 
-// These two hold the parts of a model and of a checkpoint that the first lacks: ghosts, correlated noise, the coarse
-// model and a trajectory's state; and heat's quadratic.
-func TestFormatOneKeepsEveryKindOfModel(t *testing.T) {
-	t.Parallel()
-	for name, reason := range map[string]string{"hmc": "coarse model", "heat": "as asked"} {
-		s := site{t, t.TempDir()}
-		check(t, os.CopyFS(s.dir, os.DirFS("../../shared/testdata/format1")))
-		before := s.open(name + ".db")
-		model := must(before.Model())(t)
-		target, chain := must(model.Target(nil))(t), before.Chains[0]
-		if got := target.Misfit(chain.At(19)); math.Abs(got-chain.Misfit[19]) > 1e-9 || !strings.Contains(model.Plan().Reason(), reason) {
-			t.Fatalf("%s: the last misfit is stored as %v, and is now %v; %s", name, chain.Misfit[19], got, model.Plan().Reason())
+// Equal bytes show that each key keeps its name, and, where it has a value, that the value keeps its place.
+func TestFormatOneIsEncodedAsItWasReleased(t *testing.T) {
+	s, filled := releasedSite(t), map[string]bool{}
+	for _, fixture := range released {
+		report := must(store.Verify(s.path(fixture.name + ".db")))(t)
+		model := new(numerics.Model)
+		check(t, model.UnmarshalBinary(report.Model))
+		if !bytes.Equal(must(model.MarshalBinary())(t), report.Model) {
+			t.Errorf("%s: the model or its plan is now encoded otherwise", fixture.name)
 		}
-		s.write(name+".toml", strings.Replace(s.read(name+".toml"), "draws = 20", "target_ess = 400", 1))
-		s.command("coordinator start "+name+".toml --store "+name+".db").Expect(0, "resuming")
-		if after := s.open(name + ".db").Chains[0]; !reflect.DeepEqual(after.Slice(0, 20), chain) {
-			t.Errorf("%s: the chain was not continued", name)
+		noteKeys(t, filled, "model", report.Model)
+		noteKeys(t, filled, "plan", must(model.Plan().MarshalBinary())(t))
+		sampler := must(model.NewSampler())(t)
+		for _, chain := range report.Chains {
+			head := chain.Head
+			if !bytes.Equal(must(sampler.Advance(head.Checkpoint, 0, nil))(t).Checkpoint, head.Checkpoint) {
+				t.Errorf("%s: the checkpoint of chain %d is now encoded otherwise", fixture.name, chain.Chain+1)
+			}
+			if now := must(store.NewHead(model.Plan(), head.Checkpoint))(t); now.Progress != head.Progress {
+				t.Errorf("%s: the progress is read as %+v, and the checkpoint says %+v", fixture.name, head.Progress, now.Progress)
+			}
+			noteKeys(t, filled, "checkpoint", head.Checkpoint)
 		}
 	}
+	for _, key := range slices.Sorted(maps.Keys(filled)) {
+		// The coarse system is the same record as the fine. No step of these small problems fails.
+		if !filled[key] && !filled[strings.Replace(key, ".Coarse.", ".", 1)] && !strings.HasSuffix(key, ".Failed") {
+			t.Errorf("%s is empty in every store", key)
+		}
+	}
+}
+
+// noteKeys enters the path of every key in an encoded record, as true if it has ever had a value other than zero.
+func noteKeys(t *testing.T, filled map[string]bool, path string, encoded []byte) {
+	var walk func(path string, value any)
+	walk = func(path string, value any) {
+		switch v := value.(type) {
+		case map[string]any:
+			for key, inner := range v {
+				walk(fmt.Sprint(path, ".", key), inner)
+			}
+			filled[path] = true
+		case []any:
+			for _, inner := range v {
+				walk(path, inner)
+			}
+			walk(path, nil)
+		case []byte:
+			walk(path, strings.Trim(string(v), "\x00"))
+		default:
+			filled[path] = filled[path] || v != nil && !reflect.ValueOf(v).IsZero()
+		}
+	}
+	var record map[string]any
+	check(t, pack.Unmarshal(encoded, &record))
+	walk(path, record)
 }
