@@ -43,7 +43,7 @@ func writeList(w io.Writer, entries []entry, asJSON bool) error {
 func (e entry) object() map[string]any {
 	workers, _ := e.Present()
 	return map[string]any{
-		"store": e.Name, "run": e.Run, "format": store.Format, "version": e.Version, "bytes": e.Size,
+		"store": e.Name, "run": e.Run, "format": e.Format(), "version": e.Version, "bytes": e.Size,
 		"problem": e.Problem, "problem_text": e.Text, "kind": e.Kind, "points": e.Points, "coefficients": e.Coefficients,
 		"method": e.Method, "seed": e.Seed, "chains": e.Chains, "draws_per_chain": e.Draws,
 		"state": e.State, "detail": e.Detail, "live": e.Live, "workers": workers,

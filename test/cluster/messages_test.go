@@ -11,6 +11,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/graphpcn/graphpcn/coordinator"
+	"github.com/graphpcn/graphpcn/internal/base/pack"
 	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/internal/run/wire"
 	"github.com/graphpcn/graphpcn/internal/testkit/testbin"
@@ -152,6 +153,41 @@ func TestWorkerVerifiesTheModel(t *testing.T) {
 	must(objects.PutBytes(t.Context(), wire.Object(p.offer.Digest, 0), model))(t)
 	s.join(url, worker.Options{}).expect(1, "failed its digest")
 	head.interrupt(1)
+}
+
+// The puppet offers a changed model on the server of a real run. It has no tasks, so a worker that looked for one
+// before it read the model would never end.
+func TestWorkerLeavesAModelThatItCannotRead(t *testing.T) {
+	s := newSite(t, "seed = 1")
+	head, url := s.listen(0, coordinator.Options{})
+	p := newPuppet(t, url)
+	objects := must(p.js.ObjectStore(t.Context(), p.queue().Name()))(t)
+	model := must(objects.GetBytes(t.Context(), wire.Object(p.offer.Digest, 0)))(t)
+	for phrase, change := range map[string]func(map[string]any){
+		"the model has format 99": func(record map[string]any) { record["Format"] = 99 },
+		`the key "Later"`: func(record map[string]any) {
+			var plan map[string]any
+			check(t, pack.Unmarshal(record["Plan"].([]byte), &plan))
+			plan["Later"] = 1
+			record["Plan"] = must(pack.Marshal(plan))(t)
+		},
+	} {
+		var record map[string]any
+		check(t, pack.Unmarshal(model, &record))
+		change(record)
+		later, offer := must(pack.Marshal(record))(t), p.offer
+		offer.Run, offer.Digest, offer.Size = wire.NewName(), store.Digest(later), int64(len(later))
+		queue := wire.Queue{Run: offer.Run, Epoch: offer.Epoch}
+		shelf := must(p.js.CreateObjectStore(t.Context(), jetstream.ObjectStoreConfig{Bucket: queue.Name(), Storage: jetstream.MemoryStorage}))(t)
+		must(shelf.PutBytes(t.Context(), wire.Object(offer.Digest, 0), later))(t)
+		hellos := must(p.conn.Subscribe(wire.HelloSubject, func(msg *nats.Msg) { _ = msg.Respond(wire.Encode(&offer)) }))(t)
+		check(t, p.conn.Flush())
+		s.join(url, worker.Options{Run: offer.Run}).expect(1, "cannot read the run's model", phrase, "same version")
+		check(t, hellos.Unsubscribe())
+	}
+	s.join(url, worker.Options{}).expect(0)
+	head.expect(0)
+	s.ended(store.Converged)
 }
 
 func TestOtherProtocolsAreRefusedInPlainWords(t *testing.T) {

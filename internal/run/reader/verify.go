@@ -50,7 +50,7 @@ func Verify(ctx context.Context, w io.Writer, name string, o Options, salvage st
 func describe(w io.Writer, name string, report *store.Report) {
 	if len(report.Damage) == 0 {
 		fmt.Fprintf(w, "%s is sound: in format %d, the header, the model and %s match their checksums.\n",
-			name, store.Format, text.Count(len(report.Chains), "chain"))
+			name, report.Header.Format(), text.Count(len(report.Chains), "chain"))
 		return
 	}
 	fmt.Fprintf(w, "%s is damaged:\n", name)

@@ -32,7 +32,11 @@ type Header struct {
 
 	ModelSize   int64  `msgpack:"model_size"`
 	ModelDigest string `msgpack:"model_digest"` // SHA-256, in hexadecimal
+	ModelFormat int    `msgpack:"model_format"` // 0 stands for 1
 }
+
+// Format returns the store's format, which is its model's.
+func (h Header) Format() int { return max(h.ModelFormat, 1) }
 
 // Status is the part of Info that changes as the run goes on.
 type Status struct {

@@ -18,8 +18,9 @@ import (
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 )
 
-// Format is the version of the layout that this package reads and writes.
-const Format = 1
+// latestFormat is the last of the formats that this package reads. They share one layout: a store takes its model's
+// number, so that a program which could not read the model refuses the whole store.
+const latestFormat = 2
 
 const (
 	formatName = "graphpcn "
@@ -155,11 +156,13 @@ func (s *Store) checkFormat(tx *bolt.Tx) error {
 	if err != nil {
 		return err
 	}
-	if string(b) != fmt.Sprint(formatName, Format) {
-		return fault.Inputf("%s is a store of format %.20q, and this program reads format %d: use a newer graphpcn",
-			s.path, strings.TrimPrefix(string(b), formatName), Format)
+	for format := 1; format <= latestFormat; format++ {
+		if string(b) == fmt.Sprint(formatName, format) {
+			return nil
+		}
 	}
-	return nil
+	return fault.Inputf("%s is a store of format %.20q, and this program reads formats 1 to %d: use a newer graphpcn",
+		s.path, strings.TrimPrefix(string(b), formatName), latestFormat)
 }
 
 // Size returns the file's length in bytes.

@@ -196,11 +196,40 @@ func TestForeignFilesAreInputErrors(t *testing.T) {
 		filepath.Dir(x.path): "not a graphpcn store",
 		edit(x.path+".bolt", func(*bolt.Tx) error { return nil }): "not a graphpcn store",
 		edit(x.path, func(tx *bolt.Tx) error {
-			return bucket{tx.Bucket(metaBucket), metaBucket}.put(formatKey, []byte("graphpcn 2"))
-		}): `format "2", and this program reads format 1`,
+			return bucket{tx.Bucket(metaBucket), metaBucket}.put(formatKey, []byte("graphpcn 3"))
+		}): `format "3", and this program reads formats 1 to 2`,
 	} {
 		if _, err := Open(path); fault.ExitStatus(err) != 2 || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", path, err, want)
+		}
+	}
+}
+
+// The first release opens a store only if its stamp is exactly "graphpcn 1".
+func TestAStoreAndItsSalvageTakeTheModelsFormat(t *testing.T) {
+	for format, stamp := range []string{"graphpcn 1", "graphpcn 1", "graphpcn 2"} {
+		path := filepath.Join(t.TempDir(), "a.db")
+		lock, err := Acquire(path)
+		check(t, err)
+		s, err := lock.Create(&Header{Chains: 1, Coefficients: 1, ModelFormat: format}, Status{State: Sampling}, []byte{0})
+		check(t, err)
+		check(t, s.Close())
+		lock.Release()
+		report, err := Verify(path)
+		check(t, err)
+		check(t, report.Salvage(path+".copy"))
+		for _, path := range []string{path, path + ".copy"} {
+			s, err := Open(path)
+			check(t, err)
+			info, err := s.Info()
+			check(t, err)
+			check(t, s.read(metaBucket, formatKey, "the format", func(got []byte) error {
+				if string(got) != stamp || info.Format() != max(format, 1) {
+					t.Errorf("%s has a model of format %d, the stamp %q and the format %d", path, format, got, info.Format())
+				}
+				return nil
+			}))
+			check(t, s.Close())
 		}
 	}
 }

@@ -90,7 +90,7 @@ func (s *Store) initialize(header Header, status Status, model []byte) error {
 		if err != nil {
 			return err
 		}
-		return errors.Join(meta.put(formatKey, fmt.Append(nil, formatName, Format)), meta.encode(headerKey, header),
+		return errors.Join(meta.put(formatKey, fmt.Append(nil, formatName, header.Format())), meta.encode(headerKey, header),
 			commit(tx, status, starts))
 	})
 }
