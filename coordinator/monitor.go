@@ -4,8 +4,8 @@ import (
 	"context"
 	"time"
 
-	"github.com/graphpcn/graphpcn/coordinator/internal/schedule"
 	"github.com/graphpcn/graphpcn/diagnostics"
+	"github.com/graphpcn/graphpcn/internal/base/stoprule"
 	"github.com/graphpcn/graphpcn/internal/run/bus"
 	"github.com/graphpcn/graphpcn/internal/run/store"
 )
@@ -18,7 +18,7 @@ func (r *run) monitor(ctx context.Context) {
 		share = 0.02 // the cores are sampling
 	}
 	rule, start := r.newRule(), time.Now()
-	assessed, affordable, spent, perDraw := 0, 4*schedule.FirstRung, 0.0, 0.0
+	assessed, affordable, spent, perDraw := 0, 4*stoprule.FirstRung, 0.0, 0.0
 	for bus.Pause(ctx, time.Second) {
 		if assessed > 0 {
 			affordable = int(max(0, share*time.Since(start).Seconds()-spent) / perDraw)

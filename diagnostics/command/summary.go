@@ -11,6 +11,7 @@ import (
 	"github.com/graphpcn/graphpcn/diagnostics/internal/drawfile"
 	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
 	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/base/stoprule"
 	"github.com/graphpcn/graphpcn/internal/run/reader"
 )
 
@@ -77,7 +78,7 @@ func (f *summaryFlags) summarize(cmd *cobra.Command, sources []string) (*posteri
 		if err != nil {
 			return nil, err
 		}
-		return posterior.SummarizeTable(cmd.Context(), table, cmp.Or(f.targetESS, 400), cmp.Or(f.maxRhat, 1.01))
+		return posterior.SummarizeTable(cmd.Context(), table, cmp.Or(f.targetESS, stoprule.DefaultTargetESS), cmp.Or(f.maxRhat, stoprule.DefaultMaxRhat))
 	}
 	if len(sources) > 1 {
 		return nil, fault.Inputf("a store is summarised by itself: give one store, or CSV files only")

@@ -24,9 +24,9 @@ const seed = 1
 // Example is a problem with a known θ.
 type Example struct {
 	Name, Title string
-	Kind        string  // "elliptic" or "heat"
 	Paper       *Recipe // nil unless the example is one of the paper's
 
+	equation
 	shape   shape
 	theta   function
 	u       function // elliptic: the exact solution, from which the source follows; nil solves with a source of 1
@@ -34,6 +34,12 @@ type Example struct {
 	prior   numerics.Prior
 	sensors int // 0 for a reading at every point
 	noise   float64
+}
+
+// equation is what an example's files need to know of its kind.
+type equation struct {
+	kind, comment string
+	forced        bool // it takes a source and values on the boundary
 }
 
 // Recipe is how the paper sampled an experiment.
@@ -87,9 +93,9 @@ func (e Example) Data(ctx context.Context) (*Data, error) {
 		kappa := func(a, b float64) float64 { return math.Exp(e.theta(a, b)) }
 		d.U, d.Source = d.evaluate(e.u), d.evaluate(e.shape.metric.source(kappa, e.u))
 	} else {
-		p := numerics.Problem{Geometry: e.shape.geometry, Equation: numerics.Equation{Kind: e.Kind, Time: e.time}, Prior: e.prior}
+		p := numerics.Problem{Geometry: e.shape.geometry, Equation: numerics.Equation{Kind: e.kind, Time: e.time}, Prior: e.prior}
 		p.Geometry.Cloud, p.Geometry.Boundary = d.Cloud, d.Boundary
-		if e.Kind == elliptic {
+		if e.forced {
 			d.Source = slices.Repeat([]float64{1}, d.Cloud.Len())
 			p.Equation.Source = d.Source
 		}

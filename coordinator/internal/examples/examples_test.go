@@ -41,7 +41,7 @@ func TestTruthExplainsTheReadings(t *testing.T) {
 			}
 			u, warnings, err := numerics.Solve(t.Context(), f.Problem, theta)
 			expected := 0
-			if e.Kind == heat && e.prior.Laplacian == selfTuned { // its modes are not zero on the boundary, and Solve says so
+			if e.equation == heat && e.prior.Laplacian == selfTuned { // its modes are not zero on the boundary, and Solve says so
 				expected = 1
 			}
 			if err != nil || len(warnings) != expected || expected == 1 && !strings.Contains(warnings[0], "self-tuned") {

@@ -67,12 +67,12 @@ func (e Example) files(ctx context.Context, paper bool) ([]file, error) {
 		return nil, err
 	}
 	files := []file{{"problem.toml", e.problemFile(d, paper)}, d.pointsFile()}
-	if d.Boundary != nil && e.Kind == heat {
-		files = append(files, file{"boundary.csv", indexed(d.Boundary, nil)})
-	} else if d.Boundary != nil {
+	if d.Boundary != nil {
 		var values []float64
 		for _, i := range d.Boundary {
-			values = append(values, round(d.U[i], 10))
+			if e.forced {
+				values = append(values, round(d.U[i], 10))
+			}
 		}
 		files = append(files, file{"boundary.csv", indexed(d.Boundary, values)})
 	}

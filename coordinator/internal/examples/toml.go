@@ -59,24 +59,20 @@ func (e Example) problemFile(d *Data, paper bool) []byte {
 
 func (e Example) writeModel(t *document, d *Data) {
 	t.section("model")
-	if e.Kind == heat {
-		t.key("kind", heat, "theta is the initial state, and the boundary keeps its values")
-		comment := "when the readings were taken"
-		if e.prior.Laplacian != "" {
-			comment += ", in the units of the self-tuned Laplacian"
-		}
-		t.key("time", e.time, comment)
-		return
+	t.key("kind", e.kind, e.comment)
+	comment := "when the readings were taken"
+	if e.prior.Laplacian != "" {
+		comment += ", in the units of the self-tuned Laplacian"
 	}
-	t.key("kind", elliptic, "-div(kappa grad u) = source, with theta = log kappa")
-	if e.u == nil {
+	optional(t, "time", e.time, comment)
+	if e.u != nil {
+		t.key("source", "source.csv", "one row for each point; a number or a formula would do as well")
+		if d.Boundary != nil {
+			t.key("dirichlet", "boundary.csv", "u on the boundary, from the column value")
+		}
+	} else if e.forced {
 		t.key("source", 1, "a number, a formula in x, y, z, or a table")
 		t.key("dirichlet", 0, "u on the boundary")
-		return
-	}
-	t.key("source", "source.csv", "one row for each point; a number or a formula would do as well")
-	if d.Boundary != nil {
-		t.key("dirichlet", "boundary.csv", "u on the boundary, from the column value")
 	}
 }
 

@@ -10,28 +10,18 @@ import (
 	"slices"
 	"time"
 
+	"github.com/graphpcn/graphpcn/internal/base/stoprule"
 	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/internal/run/wire"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
 
 const (
-	// FirstRung is the least number of draws a chain at which a run is found converged.
-	FirstRung = 100
 	// maxUnsaved is how many of a chain's segments may wait for the store before the chain waits too.
 	maxUnsaved = 4
 	// minAttempts is how often a segment is tried, however few the workers.
 	minAttempts = 3
 )
-
-// NextRung returns the least rung above n. The ladder is part of the store's format: it fixes where a run ends.
-func NextRung(n int) int {
-	rung := FirstRung
-	for rung <= n {
-		rung += (rung + 3) / 4
-	}
-	return rung
-}
 
 // Ready is work for the caller.
 type Ready struct {
@@ -75,7 +65,7 @@ type chain struct {
 func New(stop store.Stop, stored []store.Segment, capacity int) *Scheduler {
 	s := &Scheduler{stop: stop, capacity: capacity, rung: stop.Draws}
 	if stop.Draws == 0 {
-		s.rung = FirstRung // also when resuming, since the rule may have changed; a rung that fails costs little
+		s.rung = stoprule.FirstRung // also when resuming, since the rule may have changed; a rung that fails costs little
 	}
 	for _, c := range stored {
 		s.chains = append(s.chains, chain{head: c.Head, digest: store.Digest(c.Head.Checkpoint), draws: c.Draws})
@@ -171,7 +161,7 @@ func (s *Scheduler) Checked(converged bool) {
 	if converged {
 		s.End(store.Converged, nil)
 	} else if s.outcome.State == "" {
-		s.rung = NextRung(s.rung)
+		s.rung = stoprule.NextRung(s.rung)
 	}
 }
 
@@ -215,7 +205,7 @@ func (s *Scheduler) late() bool { return s.stop.MaxTime > 0 && s.elapsed >= s.st
 func (s *Scheduler) issue() (tasks []wire.Task) {
 	horizon := s.rung
 	if s.stop.Draws == 0 {
-		horizon = NextRung(s.rung)
+		horizon = stoprule.NextRung(s.rung)
 	}
 	for i := range s.chains {
 		c := &s.chains[i]

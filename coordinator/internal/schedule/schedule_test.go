@@ -10,6 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/graphpcn/graphpcn/internal/base/stoprule"
 	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/internal/run/wire"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
@@ -83,7 +84,7 @@ func (w *world) poll() {
 		w.Fatalf("%d draws are shown of a run that ends at %d", w.s.Shown(), w.final)
 	}
 	for _, task := range ready.Tasks {
-		if have := int(binary.BigEndian.Uint32(task.Checkpoint[1:])) / thin; task.Until <= have || task.Until > min(have+w.capacity, NextRung(w.final)) {
+		if have := int(binary.BigEndian.Uint32(task.Checkpoint[1:])) / thin; task.Until <= have || task.Until > min(have+w.capacity, stoprule.NextRung(w.final)) {
 			w.Fatalf("a task goes from %d to %d in a run that ends at %d", have, task.Until, w.final)
 		}
 	}
@@ -206,8 +207,8 @@ func TestAnyNetworkGivesTheSameRun(t *testing.T) {
 
 func TestLadderIsFixed(t *testing.T) {
 	var rungs []int
-	for n := 0; n < 1000; n = NextRung(n) {
-		rungs = append(rungs, NextRung(n))
+	for n := 0; n < 1000; n = stoprule.NextRung(n) {
+		rungs = append(rungs, stoprule.NextRung(n))
 	}
 	if want := []int{100, 125, 157, 197, 247, 309, 387, 484, 605, 757, 947, 1184}; !slices.Equal(rungs, want) {
 		t.Fatalf("got %v", rungs)

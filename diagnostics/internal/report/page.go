@@ -2,6 +2,7 @@ package report
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"embed"
 	"encoding/base64"
@@ -31,6 +32,7 @@ type page struct {
 	State   string // of a run that has not ended by its stop rule
 	Payload *payload
 
+	Equation    wording
 	TooFewModes []posterior.Finding
 }
 
@@ -58,6 +60,7 @@ func (d *Data) WriteHTML(w io.Writer) error {
 	p := page{
 		Data: d, Style: template.CSS(style), Script: template.JS(script), Answers: d.answers(), State: state(d.Info),
 		Title: title(d.Info), TooFewModes: d.Verdict.of(posterior.TooFewModes),
+		Equation: equations[cmp.Or(d.Info.Kind, "elliptic")], // a run has no kind until its model is built
 		Policy: fmt.Sprintf("default-src 'none'; img-src data:; style-src %s; script-src %s; base-uri 'none'; form-action 'none'",
 			digest(style), digest(script)),
 	}

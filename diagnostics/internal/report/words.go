@@ -12,6 +12,14 @@ import (
 
 const undefined = "undefined"
 
+// wording is what the page calls an equation, and how it explains its fields.
+type wording struct{ Name, Symbols string }
+
+var equations = map[string]wording{
+	"elliptic": {"Elliptic", "κ is the diffusion coefficient, θ its logarithm, and u the solution that the sensors read."},
+	"heat":     {"Heat", "θ is the initial state, and u the state at the time of the readings."},
+}
+
 var english = message.NewPrinter(language.English)
 
 // grouped writes a count with commas.

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/graphpcn/graphpcn/internal/base/stoprule"
 	"github.com/graphpcn/graphpcn/internal/input/geofile"
 )
 
@@ -18,12 +19,6 @@ const (
 	maxNeighbors = 4096
 	maxModes     = 4096
 	maxSteps     = math.MaxInt32
-)
-
-// Defaults of the stop rule.
-const (
-	defaultTargetESS = 400
-	defaultMaxRhat   = 1.01
 )
 
 func (l *loader) readGeometry() {
@@ -51,32 +46,6 @@ func (l *loader) readGeometry() {
 		g.Dimension = 0
 	}
 	l.readBoundary()
-}
-
-func (l *loader) readModel() {
-	e := &l.Problem.Equation
-	if l.need("model.kind", `"elliptic" or "heat"`) {
-		e.Kind = l.choice("model.kind", "elliptic", "heat")
-	}
-	// A key of the other equation is an error, since its author counts on a model that is not the one solved.
-	switch e.Kind {
-	case "elliptic":
-		for _, key := range []string{"model.time", "model.diffusivity"} {
-			if l.has(key) {
-				l.fail(key, `belongs to kind = "heat": remove it, or change the kind`)
-			}
-		}
-		e.Source, e.Dirichlet = l.field("model.source", false), l.field("model.dirichlet", true)
-	case "heat":
-		if source, ok := asNumber(l.values["model.source"]); l.has("model.source") && (!ok || source != 0) {
-			l.fail("model.source", `belongs to kind = "elliptic", as the heat equation here has no source: remove it, or change the kind`)
-		}
-		if l.has("model.dirichlet") {
-			l.fail("model.dirichlet", `belongs to kind = "elliptic", as under heat the boundary keeps theta's values: remove it; if they are known, give them as prior.mean with boundary_modes = 0`)
-		}
-		l.need("model.time", "0.5, or whenever the readings were taken; 0 is plain regression")
-		e.Time, e.Diffusivity = l.nonNegative("model.time"), l.positive("model.diffusivity")
-	}
 }
 
 func (l *loader) readPrior() {
@@ -126,8 +95,8 @@ func (l *loader) readSampler() {
 	l.check(s.Validate())
 	l.Stop = Stop{
 		Draws:     l.integer("sampler.draws", 1, maxSteps),
-		TargetESS: cmp.Or(l.positive("sampler.target_ess"), defaultTargetESS),
-		MaxRhat:   cmp.Or(l.number("sampler.max_rhat", "a number above 1, such as 1.01", func(x float64) bool { return x > 1 }), defaultMaxRhat),
+		TargetESS: cmp.Or(l.positive("sampler.target_ess"), stoprule.DefaultTargetESS),
+		MaxRhat:   cmp.Or(l.number("sampler.max_rhat", "a number above 1, such as 1.01", func(x float64) bool { return x > 1 }), stoprule.DefaultMaxRhat),
 		MaxTime:   l.duration("sampler.max_time"),
 	}
 }

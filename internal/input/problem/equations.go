@@ -1,0 +1,43 @@
+package problem
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/graphpcn/graphpcn/numerics"
+)
+
+// equations holds the reader of [model] for each kind. A reader refuses the keys of other kinds, since their author
+// counts on a model that is not the one solved.
+var equations = map[string]func(*loader, *numerics.Equation){"elliptic": readElliptic, "heat": readHeat}
+
+func (l *loader) readModel() {
+	e, kinds := &l.Problem.Equation, slices.Sorted(maps.Keys(equations))
+	if l.need("model.kind", `"`+strings.Join(kinds, `" or "`)+`"`) {
+		e.Kind = l.choice("model.kind", kinds...)
+	}
+	if read := equations[e.Kind]; read != nil {
+		read(l, e)
+	}
+}
+
+func readElliptic(l *loader, e *numerics.Equation) {
+	for _, key := range []string{"model.time", "model.diffusivity"} {
+		if l.has(key) {
+			l.fail(key, `belongs to kind = "heat": remove it, or change the kind`)
+		}
+	}
+	e.Source, e.Dirichlet = l.field("model.source", false), l.field("model.dirichlet", true)
+}
+
+func readHeat(l *loader, e *numerics.Equation) {
+	if source, ok := asNumber(l.values["model.source"]); l.has("model.source") && (!ok || source != 0) {
+		l.fail("model.source", `belongs to kind = "elliptic", as the heat equation here has no source: remove it, or change the kind`)
+	}
+	if l.has("model.dirichlet") {
+		l.fail("model.dirichlet", `belongs to kind = "elliptic", as under heat the boundary keeps theta's values: remove it; if they are known, give them as prior.mean with boundary_modes = 0`)
+	}
+	l.need("model.time", "0.5, or whenever the readings were taken; 0 is plain regression")
+	e.Time, e.Diffusivity = l.nonNegative("model.time"), l.positive("model.diffusivity")
+}
