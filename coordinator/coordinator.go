@@ -14,8 +14,8 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
-	"github.com/graphpcn/graphpcn/internal/input/problem"
 	"github.com/graphpcn/graphpcn/internal/run/store"
+	"github.com/graphpcn/graphpcn/shared"
 )
 
 // ErrNotConverged is wrapped by Run's error when max_time runs out, or a run of fixed length has not met the stop
@@ -66,7 +66,7 @@ func Run(ctx context.Context, path string, o Options) error {
 		return err
 	}
 	defer lock.Release()
-	file, err := problem.Load(path)
+	file, err := shared.LoadProblem(path)
 	if err != nil {
 		return err
 	}

@@ -17,6 +17,10 @@ type Run struct {
 	Converged bool
 	// Chains hold the draws of the prior's coefficients. They have equal length and no warm-up.
 	Chains []mcmc.Draws
+	// TargetESS and MaxRhat are the bounds of the run's stop rule.
+	TargetESS, MaxRhat float64
+	// Warnings say what was skipped or assumed when the problem file was read.
+	Warnings []string
 
 	source *reader.Run
 }
@@ -24,11 +28,22 @@ type Run struct {
 // ReadStore reads the store at path, and never writes to it. While a coordinator is sampling into the store, the
 // draws so far come through that coordinator. A store that has no draws yet is an error.
 func ReadStore(ctx context.Context, path string) (*Run, error) {
-	run, err := reader.Open(ctx, path, reader.Options{})
+	run, _, err := ReadRun(ctx, path, reader.Options{})
+	return run, err
+}
+
+// ReadRun is ReadStore for this module's programs, which also need credentials for a NATS URL and the run's whole
+// record. The types of those two are internal, and may change.
+func ReadRun(ctx context.Context, name string, o reader.Options) (*Run, store.Info, error) {
+	source, err := reader.Open(ctx, name, o)
 	if err != nil {
-		return nil, err
+		return nil, store.Info{}, err
 	}
-	return &Run{Problem: run.Info.Text, Converged: run.Info.State == store.Converged, Chains: run.Chains, source: run}, nil
+	info := source.Info
+	return &Run{
+		Problem: info.Text, Converged: info.State == store.Converged, Chains: source.Chains,
+		TargetESS: info.Stop.TargetESS, MaxRhat: info.Stop.MaxRhat, Warnings: info.Warnings, source: source,
+	}, info, nil
 }
 
 // Model returns the model that turns the draws into fields. The first call reads it from the store, under

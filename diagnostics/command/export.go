@@ -47,11 +47,10 @@ func (f *exportFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	stored, run, err := openRun(cmd, args[0], f.source)
+	info, run, err := openRun(cmd, args[0], f.source)
 	if err != nil {
 		return err
 	}
-	info := stored.Info
 	e := export.Export{Run: run, Of: q, Version: info.Version, Sampling: info.Sampling, Inputs: append([]string{args[0]}, info.Inputs...)}
 	for _, chain := range info.Progress {
 		e.Warmup = max(e.Warmup, chain.Warmup)

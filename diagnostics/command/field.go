@@ -58,11 +58,11 @@ func (f *fieldFlags) run(cmd *cobra.Command, args []string) error {
 	if cmd.Flags().Changed("neighbors") && (f.neighbors < 1 || f.at == "") {
 		return fault.Inputf("--neighbors is %d: give 1 or more, together with --at", f.neighbors)
 	}
-	stored, run, err := openRun(cmd, args[0], f.source)
+	info, run, err := openRun(cmd, args[0], f.source)
 	if err != nil {
 		return err
 	}
-	inputs := append([]string{args[0], f.at}, stored.Info.Inputs...)
+	inputs := append([]string{args[0], f.at}, info.Inputs...)
 	if err := output.Check(f.out, inputs); err != nil {
 		return err
 	}

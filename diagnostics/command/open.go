@@ -14,34 +14,34 @@ import (
 	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/numerics"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
+	"github.com/graphpcn/graphpcn/shared"
 )
 
 // openRun reads a run with its model.
-func openRun(cmd *cobra.Command, name string, options reader.Options) (*reader.Run, posterior.Run, error) {
+func openRun(cmd *cobra.Command, name string, options reader.Options) (store.Info, posterior.Run, error) {
 	options.Log = cli.Logger(cmd)
-	stored, err := reader.Open(cmd.Context(), name, options)
+	stored, info, err := shared.ReadRun(cmd.Context(), name, options)
 	if err != nil {
-		return nil, posterior.Run{}, err
+		return info, posterior.Run{}, err
 	}
-	if stored.Info.State == store.Building {
-		return nil, posterior.Run{}, errors.New("the run is still building its model: follow it with 'diagnostics watch'")
+	if info.State == store.Building {
+		return info, posterior.Run{}, errors.New("the run is still building its model: follow it with 'diagnostics watch'")
 	}
-	run, err := posteriorOf(stored)
+	run, err := posteriorOf(stored, info.Live)
 	if run.Chains == nil {
-		run.Chains = make([]mcmc.Draws, stored.Info.Chains)
+		run.Chains = make([]mcmc.Draws, info.Chains)
 	}
-	if stored.Info.State == store.Failed {
-		run.Warnings = append(run.Warnings, "The run failed: "+stored.Info.Detail)
+	if info.State == store.Failed {
+		run.Warnings = append(run.Warnings, "The run failed: "+info.Detail)
 	}
-	return stored, run, err
+	return info, run, err
 }
 
 // posteriorOf loads the model of a stored run.
-func posteriorOf(stored *reader.Run) (posterior.Run, error) {
+func posteriorOf(stored *shared.Run, live bool) (posterior.Run, error) {
 	model, err := stored.Model()
-	info := stored.Info
 	return posterior.Run{
-		Model: model, Chains: stored.Chains, TargetESS: info.Stop.TargetESS, MaxRhat: info.Stop.MaxRhat, Warnings: info.Warnings, Live: info.Live,
+		Model: model, Chains: stored.Chains, TargetESS: stored.TargetESS, MaxRhat: stored.MaxRhat, Warnings: stored.Warnings, Live: live,
 	}, err
 }
 

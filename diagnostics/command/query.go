@@ -88,11 +88,11 @@ func (f *queryFlags) run(cmd *cobra.Command, args []string) error {
 	if err := f.complete(cmd); err != nil {
 		return err
 	}
-	stored, run, err := openRun(cmd, args[0], f.source)
+	info, run, err := openRun(cmd, args[0], f.source)
 	if err != nil {
 		return err
 	}
-	inputs := append([]string{args[0]}, stored.Info.Inputs...)
+	inputs := append([]string{args[0]}, info.Inputs...)
 	if f.out != "" {
 		if err := output.Check(f.out, inputs); err != nil {
 			return err

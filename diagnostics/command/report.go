@@ -18,6 +18,7 @@ import (
 	"github.com/graphpcn/graphpcn/internal/run/reader"
 	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/numerics"
+	"github.com/graphpcn/graphpcn/shared"
 )
 
 func newReportCommand() *cobra.Command {
@@ -97,15 +98,15 @@ func (f *showFlags) open(cmd *cobra.Command, name string) (*subject, error) {
 		return nil, fault.Inputf("--up is %q: use x, y, z, -x, -y, -z or auto", f.up)
 	}
 	f.source.Log = cli.Logger(cmd)
-	stored, err := reader.Open(cmd.Context(), name, f.source)
+	stored, info, err := shared.ReadRun(cmd.Context(), name, f.source)
 	if err != nil {
 		return nil, err
 	}
-	s := &subject{info: stored.Info, options: report.Options{Up: up, AllDraws: f.allDraws}, inputs: stored.Info.Inputs}
+	s := &subject{info: info, options: report.Options{Up: up, AllDraws: f.allDraws}, inputs: info.Inputs}
 	if len(stored.Chains) == 0 {
 		return s, nil
 	}
-	if s.run, err = posteriorOf(stored); err != nil {
+	if s.run, err = posteriorOf(stored, info.Live); err != nil {
 		return nil, err
 	}
 	if cmd.Flags().Changed("truth") {
