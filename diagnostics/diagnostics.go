@@ -1,5 +1,6 @@
 // Package diagnostics tells whether Markov chains have mixed, and summarises
-// their draws. It suits the draws of any sampler.
+// their draws. [Summarize] suits the draws of any sampler. [Sample] runs a
+// model's chains until they have mixed, and a [Run] gives its fields and findings.
 //
 // R-hat and the effective sample sizes are the rank-normalised split
 // estimators of Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021), and

@@ -1,23 +1,40 @@
 package diagnostics
 
 import (
+	"cmp"
+	"context"
 	"io"
 
 	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
+	"github.com/graphpcn/graphpcn/internal/base/stoprule"
 	"github.com/graphpcn/graphpcn/numerics"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
 
-// Run is a model with its draws.
+// Run is a model with its draws, as from [Sample] or from a store that package shared has read.
 type Run struct {
 	Model              *numerics.Model
 	Chains             []mcmc.Draws // of equal length, without warm-up
-	TargetESS, MaxRhat float64      // the bounds of the stop rule
+	TargetESS, MaxRhat float64      // the bounds of the stop rule; 400 and 1.01 by default
 	Warnings           []string     // from reading the input; Diagnose repeats them as findings
 }
 
 func (r Run) posterior() posterior.Run {
-	return posterior.Run{Model: r.Model, Chains: r.Chains, TargetESS: r.TargetESS, MaxRhat: r.MaxRhat, Warnings: r.Warnings}
+	return posterior.Run{
+		Model: r.Model, Chains: r.Chains, Warnings: r.Warnings,
+		TargetESS: cmp.Or(r.TargetESS, stoprule.DefaultTargetESS), MaxRhat: cmp.Or(r.MaxRhat, stoprule.DefaultMaxRhat),
+	}
+}
+
+// Field summarises the draws of q at each place, or at every point of the cloud if places is nil, as
+// `diagnostics field` does. ESSTail and MCSEMean are NaN. Where the value is known, SD is 0 and Rhat and ESSBulk are NaN.
+func (r Run) Field(ctx context.Context, q numerics.Quantity, places []numerics.Place) ([]Summary, error) {
+	field, err := posterior.Field(ctx, r.posterior(), q, places)
+	var summaries []Summary
+	for _, s := range field {
+		summaries = append(summaries, Summary(s))
+	}
+	return summaries, err
 }
 
 // Diagnosis tells whether a run has converged, and what else speaks against its posterior.

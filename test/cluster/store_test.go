@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"reflect"
 	"strings"
 	"testing"
 
@@ -12,6 +13,8 @@ import (
 	"github.com/graphpcn/graphpcn/diagnostics"
 	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/internal/testkit/near"
+	"github.com/graphpcn/graphpcn/numerics"
+	"github.com/graphpcn/graphpcn/shared"
 )
 
 func TestRunEndsAtTheFirstRungThatPasses(t *testing.T) {
@@ -26,6 +29,24 @@ func TestRunEndsAtTheFirstRungThatPasses(t *testing.T) {
 	}
 	if first != run.Info.Draws || !near.AtLeast(run.Info.Verdict.MinESSTail, 1000) {
 		t.Fatalf("the run ended at %d draws with %+v, and the rule first holds at %d", run.Info.Draws, run.Info.Verdict, first)
+	}
+}
+
+func TestSamplingInMemoryGivesTheCoordinatorsDraws(t *testing.T) {
+	for _, method := range []string{"laplace-pcn", "hmc"} {
+		t.Run(method, func(t *testing.T) {
+			s := newSite(t, "seed = 3\ntarget_ess = 1000\nmethod = \""+method+"\"")
+			s.start(3, coordinator.Options{}).expect(0)
+			want := s.ended(store.Converged).Chains
+
+			p, settings, _, err := shared.ReadProblem(s.path("problem.toml"))
+			check(t, err)
+			model := must(numerics.Build(t.Context(), p, settings, nil))(t)
+			got := must(diagnostics.Sample(t.Context(), model, diagnostics.Options{TargetESS: 1000}))(t).Chains
+			if !reflect.DeepEqual(got, want) || want[0].Len() <= 100 {
+				t.Errorf("%s: %d draws in memory differ from the coordinator's %d", method, got[0].Len(), want[0].Len())
+			}
+		})
 	}
 }
 

@@ -4,6 +4,7 @@ package posterior
 
 import (
 	"context"
+	"fmt"
 	"runtime"
 	"sync/atomic"
 
@@ -32,10 +33,21 @@ func (r Run) Draws() int {
 	return r.Chains[0].Len()
 }
 
-// NeedDraws returns an error if the run has no draws yet.
+// NeedDraws returns an error if the run has no draws yet, or draws that do not fit.
 func (r Run) NeedDraws() error {
 	if r.Draws() == 0 {
 		return fault.Inputf("not every chain has a draw yet: let the run get past its warm-up, or resume it with 'coordinator start'")
+	}
+	return r.checkChains()
+}
+
+// checkChains returns an error unless the chains have equal length and fit the model.
+func (r Run) checkChains() error {
+	dim := r.Model.Info().Coefficients
+	for c, chain := range r.Chains {
+		if chain.Dim != dim && chain.Len() > 0 || chain.Len() != r.Draws() {
+			return fmt.Errorf("chain %d has %d draws of %d coefficients, where %d of %d are due", c+1, chain.Len(), chain.Dim, r.Draws(), dim)
+		}
 	}
 	return nil
 }

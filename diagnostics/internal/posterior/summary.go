@@ -3,7 +3,6 @@ package posterior
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -50,11 +49,8 @@ func Summarize(run Run) (*Summary, error) {
 		Chains: len(run.Chains), Draws: run.Draws(), TargetESS: run.TargetESS, MaxRhat: run.MaxRhat,
 		MisfitPerDatum: math.NaN(), Observations: info.Observations,
 	}
-	for c, chain := range run.Chains {
-		if chain.Dim != info.Coefficients && chain.Len() > 0 || chain.Len() != s.Draws {
-			return nil, fmt.Errorf("chain %d has %d draws of %d coefficients, where %d of %d are due",
-				c+1, chain.Len(), chain.Dim, s.Draws, info.Coefficients)
-		}
+	if err := run.checkChains(); err != nil {
+		return nil, err
 	}
 	rule := NewRule(run.Model, run.TargetESS, run.MaxRhat)
 	if s.Draws > 0 {
