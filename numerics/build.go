@@ -3,12 +3,10 @@ package numerics
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
 
-	"github.com/graphpcn/graphpcn/internal/base/pack"
-	"github.com/graphpcn/graphpcn/numerics/internal/forward/heat"
-	"github.com/graphpcn/graphpcn/numerics/internal/observe"
+	"github.com/graphpcn/graphpcn/numerics/internal/forward"
+	"github.com/graphpcn/graphpcn/numerics/internal/posterior"
 	"github.com/graphpcn/graphpcn/numerics/internal/prior"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
@@ -27,7 +25,8 @@ func Build(ctx context.Context, p Problem, s mcmc.Settings, stage func(string)) 
 		return nil, err
 	}
 	stage("finding the mode")
-	if m.data.Plan, err = mcmc.Prepare(ctx, m.Target, s); err != nil {
+	factory := func(mode []float64) (mcmc.Target, error) { return m.posterior.Target(ctx, mode) }
+	if m.plan, err = mcmc.Prepare(ctx, factory, s); err != nil {
 		return nil, err
 	}
 	return m, nil
@@ -53,7 +52,7 @@ func assemble(ctx context.Context, p Problem, stage func(string)) (*Model, error
 	if err != nil {
 		return nil, err
 	}
-	readings, whitened, err := d.observe()
+	readings, noise, err := d.observe()
 	if err != nil {
 		return nil, err
 	}
@@ -62,25 +61,22 @@ func assemble(ctx context.Context, p Problem, stage func(string)) (*Model, error
 	if err != nil {
 		return nil, err
 	}
-	basis, err := laplacian.Basis(ctx, p.Prior.options())
+	basis, err := prior.NewBasis(ctx, laplacian, d.atNodes(p.Prior.Mean), p.Prior.options())
 	if err != nil {
 		return nil, err
 	}
-	m := &Model{data: modelData{Format: modelFormat, Mean: d.atSlots(p.Prior.Mean), Basis: basis.Matrix.Data}}
-	if p.Equation.Kind == kindHeat {
-		if err := m.data.addHeat(ctx, p, laplacian, basis, whitened); err != nil {
-			return nil, err
-		}
-	} else {
-		m.data.System, m.data.Readings, m.solvers.structure = d.Dirichlet.System, whitened, d.Dirichlet
-		m.data.Coarse = d.coarsen(readings, basis.Matrix.Cols)
-		if s := m.data.System; !slices.ContainsFunc(s.Load, nonzero) && slices.Min(s.Fixed) == slices.Max(s.Fixed) {
-			d.warn("with no source and constant boundary values, u does not depend on kappa, so the posterior is the prior: " +
-				"set model.source or model.dirichlet")
-		}
+	predict, warnings, err := d.equation.Bind(ctx, forward.Binding{
+		Theta: basis.Expansion, Eigenvalues: basis.Eigenvalues, Places: readings.Nodes, Units: readings.SD,
+	})
+	if err != nil {
+		return nil, err
 	}
-	m.data.Info = d.info(basis, len(readings.Values))
-	m.data.Atlas = d.pointIndex(readings, basis.Matrix)
+	d.warnings = append(d.warnings, warnings...)
+	m := &Model{info: d.info(basis, len(readings.Values)), theta: basis.Expansion, points: d.pointIndex(readings, basis.Expansion)}
+	if m.posterior, err = posterior.New(&prior.Prior{Coefficients: m.info.Coefficients}, predict, noise); err != nil {
+		return nil, err
+	}
+	m.info.Format = m.record().Format
 	return m, nil
 }
 
@@ -92,29 +88,11 @@ func (p Prior) options() prior.Options {
 	}
 }
 
-// addHeat lets the prior's mean evolve, and each interior mode decay by exp(-λt). The harmonic ones stay.
-func (data *modelData) addHeat(ctx context.Context, p Problem, l *prior.Laplacian, b *prior.Basis, readings *observe.Map) (err error) {
-	t := p.Equation.heatTime()
-	data.Evolved, data.Decay = slices.Clone(data.Mean), slices.Repeat(pack.Floats{1}, b.Matrix.Cols)
-	if err := l.Evolve(ctx, data.Evolved, t, p.Prior.level()); err != nil {
-		return err
-	}
-	for n, value := range b.Eigenvalues {
-		if value*t > 100 {
-			data.Decay[n] = 0 // its square would be subnormal, and slow
-		} else {
-			data.Decay[n] = math.Exp(-value * t)
-		}
-	}
-	data.Quadratic, err = heat.New(readings, data.Evolved, b.Matrix, data.Decay)
-	return err
-}
-
 func (d *discrete) info(b *prior.Basis, readings int) Info {
 	info := Info{
 		Kind: d.problem.Equation.Kind, Operator: d.operator, Laplacian: d.problem.Prior.kind(),
 		Dimension: d.Manifold.Dimension, Nodes: d.Manifold.Len(), Epsilon: d.Operator.Epsilon,
-		Coefficients: b.Matrix.Cols, Modes: len(b.Eigenvalues), Eigenvalues: b.Eigenvalues, Tau: b.Tau, S: b.S,
+		Coefficients: b.Basis.Cols, Modes: len(b.Eigenvalues), Eigenvalues: b.Eigenvalues, Tau: b.Tau, S: b.S,
 		Observations: readings, Warnings: slices.Concat(d.warnings, b.Warnings),
 	}
 	for _, loop := range d.Manifold.Loops {

@@ -4,25 +4,30 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
+	"sync"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/numerics/internal/forward"
 	"github.com/graphpcn/graphpcn/numerics/internal/forward/elliptic"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/field"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/operator"
-	"github.com/graphpcn/graphpcn/numerics/internal/prior"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/spectral"
 )
 
-// A point is known by three numbers: its row in the input, its node once repeated points are merged, and that
-// node's slot, which is its place in the order of elimination. Users see rows; solvers and the basis see slots.
-
-// discrete is a problem's geometry and equation on the graph.
+// discrete is a problem's geometry and equation on the graph. Its fields have a value for each node: each point that
+// is left once repeated ones are merged.
 type discrete struct {
-	prior.Domain
+	spectral.Domain
 	problem  Problem
 	operator string
+	equation forward.Equation
 	warnings []string
+
+	// Each is made on first use.
+	graph     func() (*elliptic.Graph, error)
+	laplacian func() (*spectral.Laplacian, error)
 }
 
 func (g Geometry) input() geometry.Input {
@@ -50,7 +55,7 @@ func discretise(ctx context.Context, p Problem) (*discrete, error) {
 	if err = first(err, ctx.Err()); err != nil {
 		return nil, err
 	}
-	d := &discrete{Domain: prior.Domain{Manifold: m}, problem: p, operator: g.Operator}
+	d := &discrete{Domain: spectral.Domain{Manifold: m}, problem: p, operator: g.Operator}
 	if d.operator == "" || d.operator == "auto" {
 		if d.operator = operatorVoronoi; m.Dimension > 2 {
 			d.operator = operatorGPDM
@@ -68,50 +73,20 @@ func discretise(ctx context.Context, p Problem) (*discrete, error) {
 	return d, d.pose()
 }
 
-// pose sets up the boundary value problem, which also gives each node its slot.
-func (d *discrete) pose() error {
-	m, e := d.Manifold, d.problem.Equation
-	boundary := slices.Concat(m.Loops...)
-	if len(boundary) >= m.Len() {
-		return fault.Keyf("geometry.boundary", "all %d points lie on the boundary: there must be points inside it", m.Len())
+// pose holds the boundary, and sets up the equation.
+func (d *discrete) pose() (err error) {
+	p, boundary := d.problem, d.Manifold.Boundary()
+	if len(boundary) >= d.Manifold.Len() {
+		return fault.Keyf("geometry.boundary", "all %d points lie on the boundary: there must be points inside it", d.Manifold.Len())
 	}
-	if e.Kind == kindHeat && len(boundary) == 0 {
-		for node := range int32(m.Len()) {
-			d.Slot = append(d.Slot, node)
-		}
-		return nil
+	d.graph = sync.OnceValues(func() (*elliptic.Graph, error) { return elliptic.NewGraph(d.Operator, boundary) })
+	d.laplacian = sync.OnceValues(func() (*spectral.Laplacian, error) {
+		return spectral.New(d.Domain, p.Prior.kind(), p.Prior.Neighbors, p.Geometry.Ghosts)
+	})
+	if d.equation, err = equations[p.Equation.Kind].pose(d, p.Equation); err == nil && len(boundary) > 0 {
+		d.Dirichlet, err = d.graph()
 	}
-	source, dirichlet := d.atNodes(e.Source), d.atNodes(e.Dirichlet)
-	for _, node := range boundary {
-		if notFinite(dirichlet[node]) {
-			return fault.Rowf("model.dirichlet", int(m.RowOf[node]), "the value at this boundary point is %v: give a finite number", dirichlet[node])
-		}
-	}
-	if len(boundary) == 0 {
-		d.checkClosed(source, dirichlet)
-	}
-	var system *elliptic.System
-	system, d.Slot = elliptic.NewSystem(d.Operator, boundary, source, dirichlet)
-	if d.Dirichlet = system.Analyze(); len(d.Operator.Ghosts) == 0 {
-		return nil
-	}
-	_, err := d.Dirichlet.NewDirect().Torsion(d.inSlots(d.Operator.Mass)[:system.Unknowns()])
 	return err
-}
-
-// checkClosed warns of the data that an elliptic problem without a boundary cannot honour.
-func (d *discrete) checkClosed(source, dirichlet []float64) {
-	var area, mean, size float64
-	for node, mass := range d.Operator.Mass {
-		area, mean, size = area+mass, mean+mass*source[node], size+mass*math.Abs(source[node])
-	}
-	if math.Abs(mean) > 1e-3*size {
-		d.warn("the source has mean %.4g, but on a closed manifold only a source of mean zero has a solution: "+
-			"that mean was subtracted", mean/area)
-	}
-	if slices.ContainsFunc(dirichlet, nonzero) {
-		d.warn("model.dirichlet is not used, since the manifold has no boundary: the solution has mean zero instead")
-	}
 }
 
 func (d *discrete) warn(format string, args ...any) {
@@ -119,41 +94,9 @@ func (d *discrete) warn(format string, args ...any) {
 }
 
 // atNodes returns a field's values at the nodes. A repeated point takes its first row's.
-func (d *discrete) atNodes(field []float64) []float64 {
-	out := make([]float64, d.Manifold.Len())
-	for node := 0; field != nil && node < len(out); node++ {
-		out[node] = field[d.Manifold.RowOf[node]]
-	}
-	return out
-}
+func (d *discrete) atNodes(values []float64) []float64 { return field.Gather(values, d.Manifold.RowOf) }
 
-func (d *discrete) atSlots(field []float64) []float64 { return d.inSlots(d.atNodes(field)) }
-
-func (d *discrete) inSlots(atNodes []float64) []float64 {
-	out := make([]float64, len(d.Slot))
-	for node, value := range atNodes {
-		out[d.Slot[node]] = value
-	}
-	return out
-}
-
-func (d *discrete) laplacian() (*prior.Laplacian, error) {
-	p := d.problem
-	return prior.NewLaplacian(d.Domain, p.Prior.kind(), p.Prior.Neighbors, p.Geometry.Ghosts)
-}
-
-func (p Prior) kind() string { return cmp.Or(p.Laplacian, prior.Beltrami) }
-
-// heatTime returns the time in units where the diffusivity is 1.
-func (e Equation) heatTime() float64 { return e.Time * cmp.Or(e.Diffusivity, 1) }
-
-// level returns the middle of the prior's mean.
-func (p Prior) level() float64 {
-	if len(p.Mean) == 0 {
-		return 0
-	}
-	return (slices.Min(p.Mean) + slices.Max(p.Mean)) / 2
-}
+func (p Prior) kind() string { return cmp.Or(p.Laplacian, spectral.Beltrami) }
 
 // Solve runs the forward map for the field θ, and returns u at each point with any warnings. Heat flows through the
 // whole field, with no cut to the prior's modes; of the prior only the Laplacian matters, which sets the unit of time.
@@ -165,26 +108,8 @@ func Solve(ctx context.Context, p Problem, theta []float64) (u []float64, warnin
 	if err != nil {
 		return nil, nil, err
 	}
-	field := d.atSlots(theta)
-	if p.Equation.Kind == kindHeat {
-		l, err := d.laplacian()
-		if err != nil {
-			return nil, nil, err
-		}
-		if p.Prior.kind() == prior.SelfTuned && len(d.Manifold.Loops) > 0 && p.Equation.Time > 0 {
-			d.warn("self-tuned modes are not zero on the boundary, so near it this solution differs from the one that " +
-				`an inversion assumes: under laplacian = "beltrami" they agree`)
-		}
-		if err := l.Evolve(ctx, field, p.Equation.heatTime(), p.Prior.level()); err != nil {
-			return nil, nil, err
-		}
-	} else if err := d.Dirichlet.NewDirect().Solve(field, d.atSlots(theta)); err != nil {
-		return nil, nil, fault.Keyf("parameter", "the equation cannot be solved for this field (%v): "+
-			"it must be log kappa, not kappa, and vary by no more than about 30", err)
+	if u, warnings, err = d.equation.Solve(ctx, d.atNodes(theta)); err != nil {
+		return nil, nil, err
 	}
-	u = make([]float64, len(d.Manifold.NodeOf))
-	for row, node := range d.Manifold.NodeOf {
-		u[row] = field[d.Slot[node]]
-	}
-	return u, d.warnings, nil
+	return field.Gather(u, d.Manifold.NodeOf), append(d.warnings, warnings...), nil
 }

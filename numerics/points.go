@@ -8,6 +8,7 @@ import (
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/base/pack"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/field"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry"
 )
 
@@ -16,20 +17,20 @@ const maxWatched = 256
 
 var errWorkerCopy = errors.New("numerics: a worker's copy of a model has no points or fields")
 
-// pointIndex ties a model's slots to the points as the user gave them.
+// pointIndex ties a model's nodes to the points as the user gave them.
 type pointIndex struct {
 	Coords            pack.Floats
 	FaceEnds, Corners pack.Ints // face k is Corners[FaceEnds[k-1]:FaceEnds[k]]
 	Manifold          *geometry.Manifold
-	Slot              pack.Ints   // of each node
 	Mass              pack.Floats // of each node
 	Watched           pack.Ints   // nodes
 	Readings          readings
+	locator           locator
 }
 
-func (d *discrete) pointIndex(r readings, basis dense.Matrix) *pointIndex {
+func (d *discrete) pointIndex(r readings, theta *field.Expansion) *pointIndex {
 	cloud := d.problem.Geometry.Cloud
-	a := &pointIndex{Coords: slices.Clone(cloud.Coords), Manifold: d.Manifold, Slot: d.Slot, Mass: d.Operator.Mass, Readings: r}
+	a := &pointIndex{Coords: slices.Clone(cloud.Coords), Manifold: d.Manifold, Mass: d.Operator.Mass, Readings: r, locator: lazyLocator(d.Manifold)}
 	for _, face := range cloud.Faces {
 		for _, corner := range face {
 			a.Corners = append(a.Corners, int32(corner))
@@ -37,7 +38,7 @@ func (d *discrete) pointIndex(r readings, basis dense.Matrix) *pointIndex {
 		a.FaceEnds = append(a.FaceEnds, int32(len(a.Corners)))
 	}
 	// Where the prior leaves θ next to no room, as on a known boundary, its draws are rounding noise.
-	variance := func(node int32) float64 { row := basis.Row(int(d.Slot[node])); return dense.Dot(row, row) }
+	variance := func(node int32) float64 { row := theta.Basis.Row(int(theta.Index[node])); return dense.Dot(row, row) }
 	a.Watched = d.Manifold.Spread(min(maxWatched, d.Manifold.Len()))
 	largest := 0.0
 	for _, node := range a.Watched {
@@ -47,14 +48,10 @@ func (d *discrete) pointIndex(r readings, basis dense.Matrix) *pointIndex {
 	return a
 }
 
-// validate accepts a nil index.
 func (a *pointIndex) validate(nodes int) error {
-	if a == nil {
-		return nil
-	}
 	m := a.Manifold
-	if m == nil || m.Validate() != nil || m.Len() != nodes || len(a.Coords) != len(m.NodeOf)*m.Ambient ||
-		len(a.Slot) != nodes || !a.Slot.Within(nodes) || len(a.Mass) != nodes || !a.Watched.Within(nodes) ||
+	if m.Validate() != nil || m.Len() != nodes || len(a.Coords) != len(m.NodeOf)*m.Ambient ||
+		len(a.Mass) != nodes || !a.Watched.Within(nodes) ||
 		!a.Corners.Within(len(m.NodeOf)) || !a.FaceEnds.Within(len(a.Corners)+1) || !slices.IsSorted(a.FaceEnds) {
 		return errors.New("numerics: the model's geometry is inconsistent")
 	}
@@ -63,7 +60,7 @@ func (a *pointIndex) validate(nodes int) error {
 
 // Cloud returns the points and faces as they were given. The coordinates are the model's own.
 func (m *Model) Cloud() Cloud {
-	a := m.data.Atlas
+	a := m.points
 	if a == nil {
 		return Cloud{}
 	}
@@ -80,7 +77,7 @@ func (m *Model) Cloud() Cloud {
 
 // Areas returns the length, area or volume that each point stands for. Repeated points share theirs.
 func (m *Model) Areas() []float64 {
-	a := m.data.Atlas
+	a := m.points
 	if a == nil {
 		return nil
 	}
@@ -96,10 +93,10 @@ func (m *Model) Areas() []float64 {
 
 // Watched returns up to 256 well-spread points at which θ is free to vary, for tests of convergence.
 func (m *Model) Watched() []int {
-	if m.data.Atlas == nil {
+	if m.points == nil {
 		return nil
 	}
-	return m.place(m.data.Atlas.Watched, nil).Rows
+	return m.place(m.points.Watched, nil).Rows
 }
 
 // Place is a weighted sum of points, known by their rows in the cloud.
@@ -114,7 +111,7 @@ func AtRow(row int) Place { return Place{Rows: []int{row}, Weights: []float64{1}
 func (m *Model) place(nodes []int32, weights []float64) Place {
 	p := Place{Rows: make([]int, len(nodes)), Weights: weights}
 	for k, node := range nodes {
-		p.Rows[k] = int(m.data.Atlas.Manifold.RowOf[node])
+		p.Rows[k] = int(m.points.Manifold.RowOf[node])
 	}
 	return p
 }
@@ -125,8 +122,8 @@ func (m *Model) Nearest(point []float64, k int) (Place, error) {
 	if err != nil {
 		return Place{}, err
 	}
-	if k < 1 || k > m.data.Info.Nodes {
-		return Place{}, fault.Inputf("%d neighbours are out of range: use 1 to %d", k, m.data.Info.Nodes)
+	if k < 1 || k > m.info.Nodes {
+		return Place{}, fault.Inputf("%d neighbours are out of range: use 1 to %d", k, m.info.Nodes)
 	}
 	nodes := locator.Nearest(point, k)
 	return m.place(nodes, slices.Repeat([]float64{1 / float64(len(nodes))}, len(nodes))), nil
@@ -152,17 +149,12 @@ type locator func() *geometry.Locator
 func lazyLocator(m *geometry.Manifold) locator { return sync.OnceValue(m.Locator) }
 
 func (m *Model) locatorFor(point []float64) (*geometry.Locator, error) {
-	a := m.data.Atlas
+	a := m.points
 	if a == nil {
 		return nil, errWorkerCopy
 	}
 	if len(point) != a.Manifold.Ambient || !pack.Finite(point) {
 		return nil, fault.Inputf("%v is no point of this geometry: give %d finite coordinates", point, a.Manifold.Ambient)
 	}
-	m.mu.Lock()
-	if m.locator == nil {
-		m.locator = lazyLocator(a.Manifold)
-	}
-	m.mu.Unlock()
-	return m.locator(), nil
+	return a.locator(), nil
 }

@@ -7,8 +7,8 @@ import (
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/base/pack"
+	"github.com/graphpcn/graphpcn/numerics/internal/likelihood"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
-	"github.com/graphpcn/graphpcn/numerics/internal/observe"
 )
 
 const (
@@ -27,10 +27,10 @@ type Readings struct {
 	SD     []float64 // of each reading's noise
 }
 
-// readings is how Readings are stored.
+// readings are Readings on the nodes.
 type readings struct {
 	Nodes              *sparse.CSR // each reading's weights on the nodes
-	Coords, Values, SD pack.Floats
+	Coords, Values, SD []float64
 }
 
 func (r *readings) validate(nodes, ambient int) error {
@@ -43,10 +43,10 @@ func (r *readings) validate(nodes, ambient int) error {
 
 // Readings returns the observations and where they were made.
 func (m *Model) Readings() Readings {
-	if m.data.Atlas == nil {
+	if m.points == nil {
 		return Readings{}
 	}
-	r := m.data.Atlas.Readings
+	r := m.points.Readings
 	out := Readings{Coords: slices.Clone(r.Coords), Values: slices.Clone(r.Values), SD: slices.Clone(r.SD)}
 	for i := range r.Values {
 		nodes, weights := r.Nodes.Row(i)
@@ -85,7 +85,7 @@ func (o Observations) noise() ([]float64, error) {
 }
 
 // observe places the observations on the nodes.
-func (d *discrete) observe() (readings, *observe.Map, error) {
+func (d *discrete) observe() (readings, *likelihood.Gaussian, error) {
 	o, cloud := d.problem.Observations, d.problem.Geometry.Cloud
 	m := len(o.Values)
 	if m == 0 {
@@ -120,16 +120,8 @@ func (d *discrete) observe() (readings, *observe.Map, error) {
 		}
 	}
 	r.Nodes = placed
-	probe := sparse.NewBuilder(placed.Cols, len(placed.Col))
-	for i := range placed.Rows {
-		nodes, weights := placed.Row(i)
-		for k, node := range nodes {
-			probe.Add(d.Slot[node], weights[k])
-		}
-		probe.EndRow()
-	}
-	whitened, err := observe.New(probe.CSR(), r.Values, r.SD, covariance)
-	return r, whitened, err
+	noise, err := likelihood.New(r.Values, r.SD, covariance)
+	return r, noise, err
 }
 
 // selectRows returns some rows of a table of the given width. An empty table stays empty.

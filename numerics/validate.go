@@ -5,13 +5,10 @@ import (
 	"slices"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
-	"github.com/graphpcn/graphpcn/numerics/internal/prior"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/spectral"
 )
 
 const (
-	kindElliptic = "elliptic"
-	kindHeat     = "heat"
-
 	operatorGPDM    = "gpdm"
 	operatorVoronoi = "voronoi"
 )
@@ -78,11 +75,8 @@ func (g Geometry) validate() error {
 }
 
 func (e Equation) validate(points int) error {
-	switch {
-	case e.Kind != kindElliptic && e.Kind != kindHeat:
+	if _, known := equations[e.Kind]; !known {
 		return fault.Keyf("model.kind", `%q is no equation: use "elliptic" or "heat"`, e.Kind)
-	case e.Kind == kindHeat && (slices.ContainsFunc(e.Source, nonzero) || slices.ContainsFunc(e.Dirichlet, nonzero)):
-		return fault.Keyf("model.kind", "heat takes no source and no dirichlet values, since the boundary keeps theta's: leave them out")
 	}
 	return first(
 		finiteField("model.source", e.Source, points), fieldLength("model.dirichlet", e.Dirichlet, points),
@@ -90,14 +84,12 @@ func (e Equation) validate(points int) error {
 	)
 }
 
-func nonzero(x float64) bool { return x != 0 }
-
 func (p Prior) validate(points int) error {
 	if p.Tau != 0 && p.Length != 0 {
 		return fault.Keyf("prior.length", "length stands for tau: give only one of them")
 	}
 	return first(
-		oneOf("prior.laplacian", p.Laplacian, prior.Beltrami, prior.SelfTuned, prior.SelfTunedPlain),
+		oneOf("prior.laplacian", p.Laplacian, spectral.Beltrami, spectral.SelfTuned, spectral.SelfTunedPlain),
 		notNegative("prior.tau", p.Tau), notNegative("prior.length", p.Length), notNegative("prior.s", p.S),
 		notNegative("prior.modes", p.Modes), optional("prior.boundary_modes", p.BoundaryModes),
 		notNegative("prior.sd", p.SD), optional("prior.boundary_sd", p.BoundarySD),

@@ -52,11 +52,10 @@ func newHMC(s *Sampler) (*hmc, error) {
 	d := len(s.work)
 	k := &hmc{Sampler: s, steer: s.target, x: make([]float64, d), z: make([]float64, d)}
 	if s.plan.Surrogate {
-		g, ok := s.target.(surrogate)
-		if !ok {
+		if s.target.Surrogate == nil {
 			return nil, errors.New("mcmc: the plan was prepared for another target")
 		}
-		k.steer = onSurrogate{s.target, g}
+		k.steer = onSurrogate{s.target}
 	}
 	return k, nil
 }

@@ -42,7 +42,7 @@ type mode struct {
 func findModes(ctx context.Context, factory Factory, seed uint64) ([]*mode, error) {
 	found := make([]*mode, manyStarts)
 	search := func(start int) error {
-		target, err := factory(nil)
+		target, err := factory.extended(nil)
 		if err != nil {
 			return err
 		}
@@ -59,7 +59,7 @@ func findModes(ctx context.Context, factory Factory, seed uint64) ([]*mode, erro
 			dense.Scale(float64(start%2*2-1), z)
 			found[start] = descend(ctx, target, z, found[0])
 		}
-		return ctx.Err()
+		return cmp.Or(target.Err(), ctx.Err())
 	}
 	var modes []*mode
 	for _, starts := range [][2]int{{0, 1}, {1, fewStarts}, {fewStarts, manyStarts}} {

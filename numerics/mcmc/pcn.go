@@ -19,11 +19,10 @@ const (
 // Long steps seldom enter a tail that is heavier than the reference's, and then stick there, so a chain of them alone
 // can miss it and still look converged. Where ζ is not the user's, some steps are therefore shorter, and walk in and out.
 //
-// A batcher is given the proposals of the likeliest few futures at once, as a tree of accepts and rejects. Each
+// A target that takes batches is given the proposals of the likeliest few futures at once, as a tree of accepts and rejects. Each
 // step's ξ and uniform are fixed by its number, so the chain is the very one that single steps would give.
 type pcn struct {
 	*Sampler
-	batcher batcher // nil if the target takes one point at a time
 
 	nodes   [batchSize]proposal
 	x, z    [batchSize][]float64 // of each node
@@ -43,7 +42,6 @@ type proposal struct {
 
 func newPCN(s *Sampler) *pcn {
 	k := &pcn{Sampler: s}
-	k.batcher, _ = s.target.(batcher)
 	for i := range batchSize {
 		k.x[i], k.z[i], k.noise[i] = make([]float64, len(s.work)), make([]float64, len(s.work)), make([]float64, len(s.work))
 	}
@@ -94,7 +92,7 @@ func (k *pcn) independent(st *state) bool { return st.Step == 1 && k.plan.ShortE
 func (k *pcn) lookAhead(st *state, horizon int) int {
 	size := 1
 	k.nodes[0] = proposal{from: -1, chance: 1}
-	if k.batcher != nil {
+	if k.target.Batch != nil {
 		rate := (st.Phase.Accept + 4*k.plan.Accept) / float64(st.Phase.Steps+4)
 		for size < batchSize && k.grow(size, horizon, rate, k.independent(st)) {
 			size++
@@ -123,8 +121,8 @@ func (k *pcn) lookAhead(st *state, horizon int) int {
 		k.plan.Reference.coefficients(k.z[i], x, k.work)
 		k.phi[i] = math.NaN()
 	}
-	if k.batcher != nil {
-		k.batcher.Misfits(k.z[:size], k.phi[:size])
+	if k.target.Batch != nil {
+		k.target.Batch(k.z[:size], k.phi[:size])
 	}
 	return size
 }

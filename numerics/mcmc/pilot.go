@@ -94,7 +94,7 @@ func (p *plan) pilot(ctx context.Context, factory Factory, free bool) error {
 	if free {
 		p.Reason = reason
 	}
-	return nil
+	return sampler.target.Err()
 }
 
 // acceptance estimates how often one sample would be accepted after another, given the negative log of each one's

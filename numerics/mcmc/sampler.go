@@ -1,6 +1,7 @@
 package mcmc
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -10,7 +11,7 @@ import (
 // Sampler advances any chain of a plan. It holds a Target and working memory, so each goroutine needs its own.
 type Sampler struct {
 	plan   *plan
-	target Target
+	target Extended
 	kernel kernel
 	jumper *jumper
 	rng    *random
@@ -35,7 +36,7 @@ type kernel interface {
 
 // NewSampler returns a sampler on a new Target from the factory that the plan was prepared with.
 func (p *Plan) NewSampler(factory Factory) (*Sampler, error) {
-	target, err := factory(p.Mode())
+	target, err := factory.extended(p.Mode())
 	if err != nil {
 		return nil, err
 	}
@@ -70,17 +71,20 @@ func (s *Sampler) Advance(checkpoint []byte, until int, stop func() bool) (Segme
 func (s *Sampler) advance(st *state, until int, stop func() bool) (Draws, error) {
 	if st.Evaluations == 0 {
 		if err := s.begin(st); err != nil {
-			return Draws{}, err
+			return Draws{}, cmp.Or(s.target.Err(), err)
 		}
 	}
 	s.draws, s.until = Draws{Dim: s.plan.dim()}, until
 	for st.Draws < until {
 		s.kernel.move(st)
+		if err := s.target.Err(); err != nil {
+			return Draws{}, err
+		}
 		if stop != nil && stop() {
 			break
 		}
 	}
-	return s.draws, nil
+	return s.draws, s.target.Err()
 }
 
 // begin evaluates a chain's first point, drawing it towards the mode for as long as the model fails there.

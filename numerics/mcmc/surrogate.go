@@ -1,20 +1,16 @@
 package mcmc
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 )
 
-// surrogate is a Target that also has a much cheaper approximation Φ̃ of its misfit. hmc then runs its trajectories on
-// Φ̃, and accepts the point that one picks with probability min(1, exp(gap here - gap there)), where gap = Φ - Φ̃.
-// The trajectory's transition is reversible for the approximate posterior, so the whole step is reversible for the
-// exact one (the surrogate transition of Liu 2001), however poor Φ̃ may be. It costs one exact solve.
-type surrogate interface {
-	// SurrogateGradient returns Φ̃(z) and sets grad to its gradient.
-	SurrogateGradient(z, grad []float64) float64
-}
-
+// Given a surrogate Φ̃ of the misfit, hmc runs its trajectories on Φ̃, and accepts the point that one picks with
+// probability min(1, exp(gap here - gap there)), where gap = Φ - Φ̃. The trajectory's transition is reversible for the
+// approximate posterior, so the whole step is reversible for the exact one (the surrogate transition of Liu 2001),
+// however poor Φ̃ may be. It costs one exact solve.
 const (
 	surrogateWarmup, surrogateSteps = 30, 24 // of the trial chain
 	// surrogateLanding is how many steps at the end of warm-up heed the exact misfit.
@@ -30,18 +26,17 @@ func (p *plan) trySurrogate(ctx context.Context, factory Factory) error {
 	}
 	trial := &Plan{*p}
 	trial.p.Step, trial.p.Adapt, trial.p.Warmup, trial.p.Thin = hmcStep, true, surrogateWarmup, 1
-	target, err := factory(trial.Mode())
-	g, ok := target.(surrogate)
-	if err != nil || !ok {
+	target, err := factory.extended(trial.Mode())
+	if err != nil || target.Surrogate == nil {
 		return err
 	}
-	sampler, err := trial.NewSampler(func([]float64) (Target, error) { return onSurrogate{target, g}, nil })
+	sampler, err := trial.NewSampler(func([]float64) (Target, error) { return onSurrogate{target}, nil })
 	if err != nil {
 		return err
 	}
 	draws, err := sampler.advance(trial.p.start(streamSurrogate, 1), surrogateSteps, cancelled(ctx))
 	if err != nil || ctx.Err() != nil {
-		return ctx.Err() // an approximation that cannot even start is not used
+		return cmp.Or(target.Err(), ctx.Err()) // an approximation that cannot even start is not used
 	}
 	var gaps []float64
 	for i := range draws.Len() {
@@ -55,15 +50,10 @@ func (p *plan) trySurrogate(ctx context.Context, factory Factory) error {
 	if p.Surrogate = accept >= surrogateAcceptance; p.Surrogate {
 		p.Reason += fmt.Sprintf("; trajectories follow a coarse model, and the exact one accepts %.0f%% of their ends", 100*accept)
 	}
-	return nil
+	return target.Err()
 }
 
-// onSurrogate is a surrogate's approximation as a target for hmc.
-type onSurrogate struct {
-	Target
-	surrogate surrogate
-}
+// onSurrogate is a target whose gradient is its surrogate's.
+type onSurrogate struct{ Extended }
 
-func (r onSurrogate) Gradient(z, grad []float64) float64 {
-	return r.surrogate.SurrogateGradient(z, grad)
-}
+func (t onSurrogate) Gradient(z, grad []float64) float64 { return t.Surrogate(z, grad) }

@@ -20,12 +20,12 @@ func (s *Sampler) tailDrop(ctx context.Context) float64 {
 	d := s.plan.dim()
 	vector := func() []float64 { return make([]float64, d) }
 	x, force, next, nextForce, z, grad := vector(), vector(), vector(), vector(), vector(), vector()
-	target := s.target
+	target := s.target.Target
 	energy := func(x, force []float64) float64 {
 		return s.plan.Reference.evaluate(target, x, z, force, grad) + dense.Dot(z, z)/2
 	}
-	if g, ok := s.target.(surrogate); ok && finite(g.SurrogateGradient(s.plan.Mode, grad)) {
-		target = onSurrogate{s.target, g} // it has the same shape, for far less
+	if s.target.Surrogate != nil && finite(s.target.Surrogate(s.plan.Mode, grad)) {
+		target = onSurrogate{s.target} // it has the same shape, for far less
 	}
 	atMode, least := energy(x, force), math.Inf(1)
 	for start := range tailStarts {

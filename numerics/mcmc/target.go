@@ -21,14 +21,39 @@ type Target interface {
 	GaussNewton(z, grad, hess []float64) float64
 }
 
-// batcher is a Target that evaluates up to eight points for about the price of one.
-type batcher interface {
-	// Misfits sets phi[k] to Φ(z[k]), which must not depend on the other points. It may leave NaN for a point that
-	// is costly to settle; Misfit is then called if the chain turns out to need it.
-	Misfits(z [][]float64, phi []float64)
+// Extended is a Target that declares what more it can do. A function that is nil is an ability that it lacks.
+//
+// A [Factory] declares abilities by returning this very type, and in no other way. A wrapper that changes a target's
+// misfit must not keep them; one that only watches it keeps them by replacing the Target field of a copy.
+type Extended struct {
+	Target
+
+	// Batch sets phi[k] to Φ(z[k]) for up to eight points, for about the price of one. No value may depend on the other
+	// points. It may leave NaN for a point that is costly to settle; Misfit is then called if the chain needs it.
+	Batch func(z [][]float64, phi []float64)
+
+	// Surrogate returns a much cheaper approximation of Φ(z), and sets grad to its gradient. The posterior stays exact.
+	Surrogate func(z, grad []float64) float64
+
+	// Err returns, and forgets, the error of a model that could not be asked. The NaN that it gave meanwhile says nothing
+	// of the point, so the segment ends with that error, and can be tried again from its checkpoint.
+	Err func() error
 }
 
-// batchSize is the most points that a batcher is given.
+// extended returns a new target with the abilities that it declares.
+func (f Factory) extended(mode []float64) (Extended, error) {
+	target, err := f(mode)
+	t, declared := target.(Extended)
+	if !declared {
+		t.Target = target
+	}
+	if t.Err == nil {
+		t.Err = func() error { return nil }
+	}
+	return t, err
+}
+
+// batchSize is the most points that Batch is given.
 const batchSize = 8
 
 // Factory makes a Target for one goroutine, and may be called from several at once. Unless mode is nil, the Target

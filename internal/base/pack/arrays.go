@@ -39,6 +39,11 @@ func (a Ints) Within(n int) bool {
 	return !slices.ContainsFunc(a, func(i int32) bool { return i < 0 || int(i) >= n })
 }
 
+// Permutation reports whether a holds each of 0 to len(a)-1 once.
+func (a Ints) Permutation() bool {
+	return a.Within(len(a)) && len(slices.Compact(slices.Sorted(slices.Values(a)))) == len(a)
+}
+
 type number interface{ float32 | float64 | int32 }
 
 func encode[S ~[]T, T number](e *msgpack.Encoder, a S) error {

@@ -5,13 +5,16 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/eigen"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/field"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/operator"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/spectral"
 )
 
 const (
@@ -32,32 +35,37 @@ type Options struct {
 	BoundaryModes  *int
 }
 
-// Basis gives θ = mean + Matrix z for standard normal z: first the interior modes, then each loop's.
+// Basis expands θ with standard normal coefficients: first the interior modes', then each loop's.
 type Basis struct {
-	Matrix      dense.Matrix // slots × coefficients
-	Eigenvalues []float64    // of the interior modes
+	*field.Expansion
+	Eigenvalues []float64 // of the interior modes
 	Tau, S      float64
 	Warnings    []string
 }
 
-// Basis builds the prior's basis.
-func (l *Laplacian) Basis(ctx context.Context, o Options) (*Basis, error) {
-	modes, perLoop, total, err := l.count(o)
+// NewBasis builds the prior's basis about a mean, which is given at the nodes.
+func NewBasis(ctx context.Context, l *spectral.Laplacian, mean []float64, o Options) (*Basis, error) {
+	modes, perLoop, total, err := count(l, o)
 	if err != nil {
 		return nil, err
 	}
 	// One pair more shows whether the cut falls among equal eigenvalues.
-	k := min(modes+1, l.matrix.Rows)
-	values, vectors, err := eigen.Lowest(ctx, l.matrix, l.mass, k)
+	k := min(modes+1, l.Matrix.Rows)
+	values, vectors, err := eigen.Lowest(ctx, l.Matrix, l.Mass, k)
 	if err != nil {
 		return nil, err
 	}
 	for n, value := range values {
-		if value < 0 || n == 0 && l.kind == Beltrami && l.harmonic == nil {
+		if value < 0 || n == 0 && l.Kind == spectral.Beltrami && !l.Bounded() {
 			values[n] = 0
 		}
 	}
-	b := &Basis{Matrix: dense.New(len(l.Slot), total), Eigenvalues: values[:modes], Tau: l.tau(o)}
+	order := l.Nodes
+	if l.Dirichlet != nil {
+		order = slices.Concat(l.Dirichlet.Interior(), l.Manifold.Boundary())
+	}
+	theta := &field.Expansion{Mean: field.Gather(mean, order), Basis: dense.New(len(order), total), Index: field.Inverse(order)}
+	b := &Basis{Expansion: theta, Eigenvalues: values[:modes], Tau: tau(l, o)}
 	dimension := float64(l.Manifold.Dimension)
 	if b.S = cmp.Or(o.S, max(3, dimension/2+1)); b.S <= dimension/2 {
 		b.Warnings = append(b.Warnings, fmt.Sprintf("prior.s = %g is at most half the dimension, so the prior's variance "+
@@ -73,45 +81,45 @@ func (l *Laplacian) Basis(ctx context.Context, o Options) (*Basis, error) {
 		b.Warnings = append(b.Warnings, fmt.Sprintf("prior.modes = %d cuts between equal eigenvalues, so the prior keeps "+
 			"an arbitrary part of a symmetric family: take a few modes more or fewer", modes))
 	}
-	phi := dense.Matrix{Rows: l.matrix.Rows, Cols: modes, Stride: k, Data: vectors}
+	phi := dense.Matrix{Rows: l.Matrix.Rows, Cols: modes, Stride: k, Data: vectors}
 	scales := signs(phi)
 	for n := range scales {
-		scales[n] *= o.SD * math.Sqrt(l.volume*weights[n]/sum)
+		scales[n] *= o.SD * math.Sqrt(l.Volume*weights[n]/sum)
 	}
-	for i, slot := range l.slots {
-		floats.MulTo(b.Matrix.Row(int(slot))[:modes], phi.Row(i), scales)
+	for i, node := range l.Nodes {
+		floats.MulTo(b.Basis.Row(int(b.Index[node]))[:modes], phi.Row(i), scales)
 	}
-	return b, l.fillBoundary(ctx, b.Matrix.Slice(0, len(l.Slot), modes, total), perLoop, o.BoundarySD)
+	return b, fillBoundary(ctx, l, b.Basis.Slice(0, len(order), modes, total), b.Index, perLoop, o.BoundarySD)
 }
 
 // count returns the numbers of interior modes, of modes on each loop, and of all together.
-func (l *Laplacian) count(o Options) (modes int, perLoop []int, total int, err error) {
-	available := l.matrix.Rows
-	if modes = cmp.Or(o.Modes, defaultModes); modes > len(l.Slot) && o.Modes > 0 {
+func count(l *spectral.Laplacian, o Options) (modes int, perLoop []int, total int, err error) {
+	available := l.Matrix.Rows
+	if modes = cmp.Or(o.Modes, defaultModes); modes > l.Manifold.Len() && o.Modes > 0 {
 		return 0, nil, 0, fault.Keyf("prior.modes", "%d is more than there are: this geometry has %d", modes, available)
 	}
 	modes = min(modes, available) // asking for one per point gives all, though the boundary's points have none
 	total = modes
-	if l.harmonic != nil && o.BoundarySD > 0 {
+	if l.Bounded() && o.BoundarySD > 0 {
 		for _, loop := range l.Manifold.Loops {
 			n := min(*cmp.Or(o.BoundaryModes, new(defaultBoundaryModes)), len(loop))
 			perLoop, total = append(perLoop, n), total+n
 		}
 	}
-	if total > maxCoefficients || total*len(l.Slot) > maxEntries {
+	if total > maxCoefficients || total*l.Manifold.Len() > maxEntries {
 		return 0, nil, 0, fault.Keyf("prior.modes", "%d modes and %d more on %d boundary loops are past the limit of %d for %d points: "+
-			"lower modes or boundary_modes", modes, total-modes, len(perLoop), min(maxCoefficients, maxEntries/len(l.Slot)), len(l.Slot))
+			"lower modes or boundary_modes", modes, total-modes, len(perLoop), min(maxCoefficients, maxEntries/l.Manifold.Len()), l.Manifold.Len())
 	}
 	return modes, perLoop, total, nil
 }
 
-func (l *Laplacian) tau(o Options) float64 {
+func tau(l *spectral.Laplacian, o Options) float64 {
 	if o.Tau > 0 {
 		return o.Tau
 	}
 	size := math.Pow(floats.SumCompensated(l.Operator.Mass), 1/float64(l.Manifold.Dimension))
 	length := cmp.Or(o.Length, size/defaultLengths)
-	return l.squaredLength() / (length * length)
+	return l.SquaredLength() / (length * length)
 }
 
 // signs returns, for each column, the sign of its first entry of notable size. That is all that an eigenvector
@@ -134,46 +142,43 @@ func signs(v dense.Matrix) []float64 {
 }
 
 // fillBoundary sets each column to a harmonic function: one of a loop's eigenfunctions there, and zero on the others.
-func (l *Laplacian) fillBoundary(ctx context.Context, out dense.Matrix, perLoop []int, sd float64) error {
+func fillBoundary(ctx context.Context, l *spectral.Laplacian, out dense.Matrix, index []int32, perLoop []int, sd float64) error {
 	if out.Cols == 0 {
 		return nil
 	}
-	psi, column := dense.New(out.Rows, out.Cols), 0
+	column := 0
 	for loop, count := range perLoop {
 		if count == 0 {
 			continue
 		}
-		values, err := l.loopModes(ctx, loop, count)
+		values, err := loopModes(ctx, l, loop, count)
 		if err != nil {
 			return err
 		}
 		for i, node := range l.Manifold.Loops[loop] {
-			dense.Axpy(sd, values.Row(i), psi.Row(int(l.Slot[node]))[column:column+count])
+			dense.Axpy(sd, values.Row(i), out.Row(int(index[node]))[column:column+count])
 		}
 		column += count
 	}
-	if err := l.harmonic.Harmonic(psi); err != nil {
+	if err := l.Dirichlet.Harmonic(out, index); err != nil {
 		return fault.Keyf("geometry", "the boundary's values cannot be extended inwards (%v): check the boundary with `coordinator inspect`", err)
-	}
-	for i := range out.Rows {
-		copy(out.Row(i), psi.Row(i))
 	}
 	return nil
 }
 
 // loopModes returns a loop's lowest eigenfunctions: with mean square 1/count under beltrami, else of unit length.
-func (l *Laplacian) loopModes(ctx context.Context, loop, count int) (dense.Matrix, error) {
+func loopModes(ctx context.Context, l *spectral.Laplacian, loop, count int) (dense.Matrix, error) {
 	v := dense.Matrix{Rows: len(l.Manifold.Loops[loop]), Cols: count, Stride: count, Data: []float64{1}}
 	if v.Rows == 1 {
 		return v, nil
 	}
-	a, mass := operator.Loop(l.Manifold, loop, l.kind != Beltrami)
+	a, mass := operator.Loop(l.Manifold, loop, l.Kind != spectral.Beltrami)
 	var err error
 	if _, v.Data, err = eigen.Lowest(ctx, a, mass, count); err != nil {
 		return v, err
 	}
 	scales := signs(v)
-	if l.kind == Beltrami {
+	if l.Kind == spectral.Beltrami {
 		dense.Scale(math.Sqrt(floats.SumCompensated(mass)/float64(count)), scales)
 	}
 	for i := range v.Rows {

@@ -17,43 +17,40 @@ const (
 	maxIterations = 40 // in one round
 )
 
-// BatchSolver is a Target that solves eight problems at once without factorising. Each starts from the mode's solution.
+// BatchSolver solves eight problems at once without factorising. Each starts from the mode's solution.
 // A round takes the residual in double precision and reduces it by conjugate gradients in single precision,
 // preconditioned by the mode's factor; further rounds follow only if single precision was not enough.
 //
 // Every lane stops by its own rule, so its result does not depend on its companions.
 type BatchSolver struct {
-	*Target
+	*solver
 	preconditioner *Preconditioner
 
+	squares                     lanes.Double // of the mismatch
 	z, r, v, mismatch, whitened []lanes.Double
 	x, res, precond             []lanes.Single
 	p, m, ap                    []lanes.Single // the direction, and its products with the mode's matrix and ours
-	shift                       []lanes.Single // c less the mode's c
+	shift                       []lanes.Single // c minus the mode's c
 	ghostShift, ghostValue      []lanes.Single // the same for each entry of Extend, and room for its product with p
 }
 
-// NewBatchSolver returns a target with its own working memory.
-func (a *Preconditioner) NewBatchSolver() *BatchSolver {
+// newBatchSolver returns a solver with its own working memory.
+func (a *Preconditioner) newBatchSolver() *BatchSolver {
 	doubles := func(n int) []lanes.Double { return make([]lanes.Double, n) }
 	singles := func() []lanes.Single { return make([]lanes.Single, a.Unknowns()) }
-	t := &BatchSolver{
-		Target: a.NewTarget(), preconditioner: a,
-		z: doubles(a.Basis.Cols), r: doubles(len(a.r)), v: doubles(len(a.r)), mismatch: doubles(a.Readings.Len()),
+	return &BatchSolver{
+		solver: a.newSolver(), preconditioner: a,
+		z: doubles(a.Basis.Cols), r: doubles(len(a.r)), v: doubles(len(a.r)), mismatch: doubles(a.probe.Rows), whitened: doubles(a.probe.Rows),
 		x: singles(), res: singles(), precond: singles(), p: singles(), m: singles(), ap: singles(), shift: singles(),
 		ghostShift: make([]lanes.Single, len(a.Extend.Col)), ghostValue: make([]lanes.Single, a.Extend.Rows),
 	}
-	if a.Readings.Correlated() {
-		t.whitened = doubles(a.Readings.Len())
-	}
-	return t
 }
 
 // Misfits sets phi[k] to Φ(z[k]) for up to eight points, or to NaN where the iteration stalls.
 func (t *BatchSolver) Misfits(z [][]float64, phi []float64) { t.solveAll(z, phi, math.Inf(1)) }
 
-// Solutions calls visit with the solution for each of up to eight points, in turn. u lasts until visit returns.
-func (t *BatchSolver) Solutions(z [][]float64, visit func(k int, u []float64)) error {
+// solutions calls visit with the solution for each of up to eight points, in turn. u lasts until visit returns.
+func (t *BatchSolver) solutions(z [][]float64, visit func(k int, u []float64)) error {
 	var phi lanes.Double
 	t.solveAll(z, phi[:len(z)], fieldTolerance*t.preconditioner.norm)
 	for k := range z {
@@ -81,7 +78,7 @@ func (t *BatchSolver) solveAll(z [][]float64, phi []float64, limit float64) {
 		goal[l] = math.NaN()
 	}
 	for l := range z {
-		phi[l], goal[l] = math.NaN(), min(limit, a.allowance(float64(t.Dim())))
+		phi[l], goal[l] = math.NaN(), min(limit, a.allowance(float64(t.Basis.Cols)))
 	}
 	for round, open := 0, len(z); open > 0 && round < maxRounds; round++ {
 		if round > 0 {
@@ -111,7 +108,7 @@ func (t *BatchSolver) solveAll(z [][]float64, phi []float64, limit float64) {
 // An error δ in the residuals ρ changes Φ by ρ·δ. δ is smooth, so the noise in ρ counts for about |δ|, and the
 // smooth part for at most its length times |δ|. That part is the excess, and what the mode itself leaves unexplained.
 func (a *Preconditioner) allowance(excess float64) float64 {
-	smooth := math.Sqrt(2*excess + max(0, 2*a.misfit-float64(a.Readings.Len())))
+	smooth := math.Sqrt(2*excess + max(0, 2*a.misfit-float64(a.probe.Rows)))
 	return (misfitTolerance + 1e-9*excess) / (a.gain * (1 + smooth))
 }
 
@@ -160,7 +157,7 @@ func (s *System) eachGhostEntry(visit func(entry, ghost, node int, factor float6
 // misfits returns Φ of each lane's present solution.
 func (t *BatchSolver) misfits() lanes.Double {
 	a, out := t.preconditioner, t.mismatch
-	sum := lanes.Mismatch(out, t.Readings.Probe, t.v, t.r, a.data)
+	t.squares = lanes.Mismatch(out, t.probe, t.v, t.r, a.data)
 	if t.closed() {
 		var mean [1]lanes.Double
 		var zero [1]float64
@@ -170,21 +167,7 @@ func (t *BatchSolver) misfits() lanes.Double {
 				out[i][l] -= response * value
 			}
 		}
+		return a.score.Misfits(out, t.whitened, nil)
 	}
-	if t.Readings.Correlated() {
-		dense.Mul(lanes.Matrix(t.whitened), t.Readings.Whitener(), lanes.Matrix(out))
-		out = t.whitened
-	}
-	if t.closed() || t.Readings.Correlated() {
-		sum = lanes.Double{}
-		for i := range out {
-			for l, e := range &out[i] {
-				sum[l] += e * e
-			}
-		}
-	}
-	for l := range sum {
-		sum[l] /= 2
-	}
-	return sum
+	return a.score.Misfits(out, t.whitened, &t.squares)
 }

@@ -1,17 +1,15 @@
 package elliptic
 
 import (
-	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphpcn/graphpcn/internal/base/pack"
+	"github.com/graphpcn/graphpcn/numerics/internal/forward"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
 )
-
-var errNotFinite = errors.New("the solution is not finite")
 
 // Direct solves by a fresh factorisation for each θ. After its first solve it allocates nothing. All fields that it
 // takes and gives are in slot order.
@@ -57,7 +55,7 @@ func (d *Direct) Solve(u, theta []float64) error {
 	}
 	d.extend(d.u)
 	if copy(u, d.u[:d.Nodes()]); !pack.Finite(u) {
-		return errNotFinite
+		return forward.ErrNoSolution
 	}
 	d.shift(u)
 	return nil
@@ -163,9 +161,9 @@ func (d *Direct) Tangent(du, dtheta dense.Matrix) {
 	d.shiftRows(du)
 }
 
-// Harmonic fills in the unknowns' rows of u, which must be contiguous, so that each column is harmonic with the
+// harmonic fills in the unknowns' rows of u, which must be contiguous, so that each column is harmonic with the
 // values that it has at the fixed nodes.
-func (d *Direct) Harmonic(u dense.Matrix) error {
+func (d *Direct) harmonic(u dense.Matrix) error {
 	if err := d.factorize(make([]float64, d.Nodes())); err != nil {
 		return err
 	}
@@ -192,12 +190,7 @@ func (d *Direct) solveRows(x dense.Matrix) {
 // ghostRows extrapolates the rows of x to the ghosts.
 func (s *System) ghostRows(x dense.Matrix) dense.Matrix {
 	ghosts := dense.New(s.Extend.Rows, x.Cols)
-	for g := range ghosts.Rows {
-		cols, vals := s.Extend.Row(g)
-		for k, node := range cols {
-			dense.Axpy(vals[k], x.Row(int(node)), ghosts.Row(g))
-		}
-	}
+	s.Extend.Mul(ghosts, x)
 	return ghosts
 }
 

@@ -1,17 +1,21 @@
 package elliptic
 
 import (
+	"context"
 	"math"
 	"slices"
 
+	"github.com/graphpcn/graphpcn/numerics/internal/forward"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/lanes"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/field"
 )
 
 // Preconditioner is the system at the posterior mode, whose factor preconditions every nearby solve. Threads share it.
 type Preconditioner struct {
-	*Likelihood
+	*Map
+	score      forward.Score
 	factor     *sparse.Lanes
 	misfit     float64
 	c          []float64 // the diagonal at the mode
@@ -30,32 +34,31 @@ type Preconditioner struct {
 	toGhostVals []float32
 	average     *sparse.CSR // one row that takes the mean, on a closed manifold
 	probeSums   []float64   // each reading's response to a constant
-	data        []float64   // the readings less the level
+	data        []float64   // the readings minus the level
 }
 
-// NewPreconditioner factorises the system at the coefficients z.
-func (l *Likelihood) NewPreconditioner(z []float64) (*Preconditioner, error) {
-	t := l.NewTarget()
-	misfit := t.Misfit(z)
-	if math.IsNaN(misfit) {
-		return nil, errNotFinite
+// newPreconditioner factorises the system at the input x.
+func (l *Map) newPreconditioner(x []float64, score forward.Score) (*Preconditioner, error) {
+	t, predicted := l.newSolver(), make([]float64, l.probe.Rows)
+	if err := t.Predict(context.Background(), x, predicted); err != nil {
+		return nil, err
 	}
-	d := t.direct
-	a := &Preconditioner{Likelihood: l, factor: d.factor.Lanes(), misfit: misfit, c: d.c, r: d.r, u: d.u, scale: 1}
+	d, misfit := t.direct, score.Misfit(predicted, slices.Clone(predicted))
+	a := &Preconditioner{Map: l, score: score, factor: d.factor.Lanes(), misfit: misfit, c: d.c, r: d.r, u: d.u, scale: 1}
 	a.mean = make([]float64, len(d.r))
 	copy(a.mean, l.Mean)
 	l.extend(a.mean)
 	a.ghostBasis = l.ghostRows(l.Basis)
-	a.toGhosts = l.Weights.Sub(span(0, l.Unknowns()), span(l.Nodes(), len(d.r)))
+	a.toGhosts = l.Weights.Sub(field.Span(0, l.Unknowns()), field.Span(l.Nodes(), len(d.r)))
 	for _, value := range a.toGhosts.Val {
 		a.toGhostVals = append(a.toGhostVals, float32(value))
 	}
 	n := l.Nodes()
-	a.probeSums, a.data = make([]float64, l.Readings.Len()), slices.Clone(l.Readings.Data)
-	l.Readings.Probe.MulVec(a.probeSums, slices.Repeat([]float64{1}, n))
+	a.probeSums, a.data = make([]float64, l.probe.Rows), slices.Clone(score.Observed())
+	l.probe.MulVec(a.probeSums, slices.Repeat([]float64{1}, n))
 	dense.Axpy(-l.Level, a.probeSums, a.data)
 	if l.closed() {
-		a.average = &sparse.CSR{Rows: 1, Cols: n, Ptr: []int32{0, int32(n)}, Col: span(0, n), Val: l.Shares}
+		a.average = &sparse.CSR{Rows: 1, Cols: n, Ptr: []int32{0, int32(n)}, Col: field.Span(0, n), Val: l.Shares}
 	}
 	for i := range l.Unknowns() {
 		cols, vals := l.Weights.Row(i)
@@ -71,28 +74,20 @@ func (l *Likelihood) NewPreconditioner(z []float64) (*Preconditioner, error) {
 	return a, nil
 }
 
-func span(from, to int) []int32 {
-	s := make([]int32, to-from)
-	for i := range s {
-		s[i] = int32(from + i)
-	}
-	return s
-}
-
 // measure finds gain by power iteration on O A⁻¹ Oᵀ, where O takes v to the whitened residuals, and rounding by
 // repeating each of those solves in single precision.
-func (a *Preconditioner) measure(t *Target) {
-	n, m := a.Unknowns(), a.Readings.Len()
-	field, both := make([]float64, a.Nodes()), dense.New(a.Nodes(), 2)
-	w, seen, single := make([]float64, m), dense.New(m, 2), make([]lanes.Single, n)
+func (a *Preconditioner) measure(t *solver) {
+	n, m := a.Unknowns(), a.probe.Rows
+	grad, work, both := make([]float64, a.Nodes()), make([]float64, m), dense.New(a.Nodes(), 2)
+	w, probed, single := make([]float64, m), dense.New(m, 2), make([]lanes.Single, n)
 	for i := range w {
 		w[i] = 1 + math.Sin(float64(i*i)) // any start that no symmetry makes special
 	}
 	a.rounding = 2e-7
 	for range 6 {
 		dense.Scale(1/math.Sqrt(dense.Dot(w, w)), w)
-		a.Readings.Adjoint(field, w, t.work)
-		v := t.direct.pullBack(field)
+		a.probe.MulVecTrans(grad, a.score.WhitenTrans(w, work))
+		v := t.direct.pullBack(grad)
 		size := math.Sqrt(dense.Dot(v, v))
 		if size == 0 {
 			return // every reading lies on the boundary
@@ -107,8 +102,8 @@ func (a *Preconditioner) measure(t *Target) {
 			both.Row(i)[0], both.Row(i)[1] = v[i]/a.r[i], (float64(single[i][0])*size-v[i])/a.r[i]
 		}
 		a.shiftRows(both)
-		a.Readings.Apply(seen, both)
-		slip := 0.0
+		a.probe.Mul(probed, both)
+		seen, slip := a.score.Whiten(probed), 0.0
 		for i := range w {
 			w[i], slip = seen.Row(i)[0], slip+seen.Row(i)[1]*seen.Row(i)[1]
 		}

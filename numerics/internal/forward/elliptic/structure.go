@@ -22,8 +22,8 @@ type link struct {
 	weight                float64
 }
 
-// Analyze fixes the pattern and its symbolic factorisation.
-func (s *System) Analyze() *Structure {
+// analyze fixes the pattern and its symbolic factorisation.
+func (s *System) analyze() *Structure {
 	n := s.Unknowns()
 	t := &Structure{System: s, matrix: s.pattern(), diagonal: make([]int32, n), outer: make([]int32, n)}
 	t.symbolic = sparse.Analyze(t.matrix)

@@ -1,104 +1,96 @@
-// Package heat holds the likelihood of heat inversion. Each column of the prior's basis only decays, so the misfit
-// is a quadratic in the coefficients, and a step of a chain costs nothing in the number of points.
+// Package heat is the forward map from an initial state θ to the state after heat has flowed for a time. Each of the
+// Laplacian's eigenfunctions only decays, and a harmonic function stays, so the map is linear and needs no solve.
 package heat
 
 import (
+	"context"
 	"errors"
+	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/base/pack"
+	"github.com/graphpcn/graphpcn/numerics/internal/format"
+	"github.com/graphpcn/graphpcn/numerics/internal/forward"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
-	"github.com/graphpcn/graphpcn/numerics/internal/observe"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/field"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/spectral"
 )
 
-// Quadratic is Φ(z) = Value + Slope·δ + δᵀ Gram δ/2 with δ = z - Centre. The centre is the posterior mean, so that
-// no large terms cancel where chains go.
-type Quadratic struct {
-	Value               float64
-	Centre, Slope, Gram pack.Floats
+// Equation is ∂u/∂t = -Δu, with the boundary held at its initial values.
+type Equation struct {
+	Laplacian func() (*spectral.Laplacian, error)
+	Time      float64 // times the diffusivity
+	Level     float64 // the temperature that stays where no boundary holds one
 }
 
-// New returns the misfit of u = mean + basis (decay ∘ z).
-func New(readings *observe.Map, mean []float64, basis dense.Matrix, decay []float64) (*Quadratic, error) {
-	m, d := readings.Len(), basis.Cols
-	design := dense.New(m, d)
-	readings.Apply(design, basis)
-	for i := range m {
-		row := design.Row(i)
-		for k, factor := range decay {
-			row[k] *= factor
+func (e Equation) Solve(ctx context.Context, theta []float64) (u []float64, warnings []string, err error) {
+	l, err := e.Laplacian()
+	if err != nil {
+		return nil, nil, err
+	}
+	if l.Kind == spectral.SelfTuned && l.Bounded() && e.Time > 0 {
+		warnings = append(warnings, "self-tuned modes are not zero on the boundary, so near it this solution differs from the one that "+
+			`an inversion assumes: under laplacian = "beltrami" they agree`)
+	}
+	u = slices.Clone(theta)
+	return u, warnings, l.Evolve(ctx, u, e.Time, e.Level)
+}
+
+func (e Equation) Bind(ctx context.Context, b forward.Binding) (forward.Map, []string, error) {
+	evolved, _, err := e.Solve(ctx, field.Gather(b.Theta.Mean, b.Theta.Index))
+	if err != nil {
+		return nil, nil, err
+	}
+	m := &flow{
+		theta: b.Theta, evolved: field.Gather(evolved, field.Inverse(b.Theta.Index)),
+		decay: slices.Repeat([]float64{1}, b.Theta.Basis.Cols), probe: b.Probe(b.Theta.Index),
+	}
+	for n, value := range b.Eigenvalues {
+		if m.decay[n] = math.Exp(-value * e.Time); value*e.Time > 100 {
+			m.decay[n] = 0 // its square would be subnormal, and slow
 		}
 	}
-	q := &Quadratic{Centre: make(pack.Floats, d), Slope: make(pack.Floats, d), Gram: make(pack.Floats, d*d)}
-	dense.MulTransA(q.gram(), design, design)
-	residual, change := make([]float64, m), make([]float64, m)
-	readings.Residual(residual, mean, change)
-	dense.MulVecTrans(q.Slope, design, residual)
-
-	// The expansion is exact about any centre, so a ridge against rounding does no harm.
-	precision := slices.Clone(q.Gram)
-	for k := range d {
-		precision[k*d+k] += 1 + 1e-12*precision[k*d+k]
-	}
-	var factor mat.Cholesky
-	if !pack.Finite(precision) || !pack.Finite(q.Slope) || !factor.Factorize(mat.NewSymDense(d, precision)) {
-		return nil, fault.Keyf("observations", "the misfit overflows: check that the noise level and the prior's sd are in the readings' units")
-	}
-	_ = factor.SolveVecTo(mat.NewVecDense(d, q.Centre), mat.NewVecDense(d, q.Slope)) // it only warns of the condition
-	dense.Scale(-1, q.Centre)
-	dense.MulVec(change, design, q.Centre)
-	dense.Axpy(1, change, residual)
-	dense.MulVecTrans(q.Slope, design, residual)
-	q.Value = dense.Dot(residual, residual) / 2
-	return q, nil
+	return m, nil, nil
 }
 
-func (q *Quadratic) gram() dense.Matrix {
-	d := len(q.Centre)
-	return dense.Matrix{Rows: d, Cols: d, Stride: d, Data: q.Gram}
+// flow is u = evolved + Basis (decay ∘ x), in θ's order.
+type flow struct {
+	theta          *field.Expansion
+	evolved, decay []float64
+	probe          *sparse.CSR
 }
 
-// Validate checks a decoded quadratic against the number of coefficients.
-func (q *Quadratic) Validate(d int) error {
-	if q == nil || len(q.Centre) != d || len(q.Slope) != d || len(q.Gram) != d*d ||
-		!pack.Finite(q.Centre) || !pack.Finite(q.Slope) || !pack.Finite(q.Gram) || !pack.Finite([]float64{q.Value}) {
-		return errors.New("heat: the likelihood is inconsistent")
+func (m *flow) linear() forward.Linear {
+	l := forward.Linear{Offset: make([]float64, m.probe.Rows), Scale: m.decay, Design: dense.New(m.probe.Rows, len(m.decay))}
+	m.probe.MulVec(l.Offset, m.evolved)
+	m.probe.Mul(l.Design, m.theta.Basis)
+	return l
+}
+
+func (m *flow) NewSolver() forward.Solver    { return m.linear() }
+func (m *flow) Abilities() forward.Abilities { return forward.Abilities{Linear: m.linear} }
+func (m *flow) Fields() []forward.Field      { return []forward.Field{{Name: "theta"}, {Name: "u"}} }
+
+func (m *flow) Show(_ context.Context, name string, places []field.Place, x, out dense.Matrix) error {
+	switch name {
+	case "theta":
+		m.theta.Evaluate(out, places, x, nil)
+	case "u":
+		(&field.Expansion{Mean: m.evolved, Basis: m.theta.Basis, Index: m.theta.Index}).Evaluate(out, places, x, m.decay)
+	default:
+		return fault.Inputf("heat inversion has no %s: use theta, the initial state, or u", name)
 	}
 	return nil
 }
 
-// Target evaluates a Quadratic on one goroutine.
-type Target struct {
-	q             *Quadratic
-	offset, slope []float64
-}
+func (m *flow) Store(r *format.Model) { r.Evolved, r.Decay = m.evolved, m.decay }
 
-// NewTarget returns a target with its own working memory.
-func (q *Quadratic) NewTarget() *Target {
-	return &Target{q: q, offset: make([]float64, len(q.Centre)), slope: make([]float64, len(q.Centre))}
-}
-
-// Dim returns the number of coefficients.
-func (t *Target) Dim() int { return len(t.offset) }
-
-// Misfit returns Φ(z).
-func (t *Target) Misfit(z []float64) float64 { return t.Gradient(z, t.slope) }
-
-// Gradient returns Φ(z) and sets its gradient.
-func (t *Target) Gradient(z, grad []float64) float64 {
-	copy(t.offset, z)
-	dense.Axpy(-1, t.q.Centre, t.offset)
-	dense.MulVec(grad, t.q.gram(), t.offset)
-	misfit := t.q.Value + dense.Dot(t.q.Slope, t.offset) + dense.Dot(grad, t.offset)/2
-	dense.Axpy(1, t.q.Slope, grad)
-	return misfit
-}
-
-// GaussNewton is Gradient with the Hessian.
-func (t *Target) GaussNewton(z, grad, hess []float64) float64 {
-	copy(hess, t.q.Gram)
-	return t.Gradient(z, grad)
+// Restore returns the map that a record holds.
+func Restore(r *format.Model, b forward.Binding) (forward.Map, error) {
+	if b.Places == nil || len(r.Evolved) != len(b.Theta.Mean) || len(r.Decay) != b.Theta.Basis.Cols || !pack.Finite(r.Evolved) || !pack.Finite(r.Decay) {
+		return nil, errors.New("heat: the map is inconsistent")
+	}
+	return &flow{theta: b.Theta, evolved: r.Evolved, decay: r.Decay, probe: b.Probe(b.Theta.Index)}, nil
 }

@@ -16,6 +16,12 @@ func New(rows, cols int) Matrix {
 	return Matrix{rows, cols, cols, make([]float64, rows*cols)}
 }
 
+// View returns data as a matrix with the given number of columns.
+func View(data []float64, cols int) Matrix { return Matrix{len(data) / max(cols, 1), cols, cols, data} }
+
+// Column returns data as a matrix of one column.
+func Column(data []float64) Matrix { return View(data, 1) }
+
 // Row returns a view of row i.
 func (m Matrix) Row(i int) []float64 {
 	if m.Cols == 0 {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/graphpcn/graphpcn/internal/base/pack"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 )
 
 // CSR is a matrix in compressed rows: row i has the values Val[Ptr[i]:Ptr[i+1]], in ascending columns Col.
@@ -20,6 +21,28 @@ type CSR struct {
 func (a *CSR) Row(i int) ([]int32, []float64) {
 	from, to := a.Ptr[i], a.Ptr[i+1]
 	return a.Col[from:to], a.Val[from:to]
+}
+
+// Mul sets y = a x.
+func (a *CSR) Mul(y, x dense.Matrix) {
+	y.Clear()
+	for i := range a.Rows {
+		cols, vals := a.Row(i)
+		for k, j := range cols {
+			dense.Axpy(vals[k], x.Row(int(j)), y.Row(i))
+		}
+	}
+}
+
+// MulVecTrans sets y = aᵀ x.
+func (a *CSR) MulVecTrans(y, x []float64) {
+	clear(y)
+	for i, value := range x {
+		cols, vals := a.Row(i)
+		for k, j := range cols {
+			y[j] += vals[k] * value
+		}
+	}
 }
 
 // Find returns the position of entry (i, j) in Col and Val, or -1.

@@ -1,0 +1,72 @@
+package elliptic
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/numerics/internal/forward"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/field"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry"
+)
+
+// Equation is the boundary value problem on a manifold.
+type Equation struct {
+	graph             *Graph
+	manifold          *geometry.Manifold
+	source, dirichlet []float64 // at the nodes
+	structure         *Structure
+}
+
+// Pose returns the equation with a source, and with u = dirichlet on the boundary. Both are given at all nodes.
+func Pose(g *Graph, m *geometry.Manifold, source, dirichlet []float64) (e *Equation, warnings []string, err error) {
+	for _, node := range m.Boundary() {
+		if value := dirichlet[node]; value-value != 0 {
+			return nil, nil, fault.Rowf("model.dirichlet", int(m.RowOf[node]), "the value at this boundary point is %v: give a finite number", value)
+		}
+	}
+	if g.structure.closed() {
+		warnings = checkClosed(g.op.Mass, source, dirichlet)
+	}
+	return &Equation{g, m, source, dirichlet, g.with(source, dirichlet)}, warnings, nil
+}
+
+func nonzero(x float64) bool { return x != 0 }
+
+// checkClosed warns of the data that a problem without a boundary cannot honour.
+func checkClosed(masses, source, dirichlet []float64) (warnings []string) {
+	var area, mean, size float64
+	for node, mass := range masses {
+		area, mean, size = area+mass, mean+mass*source[node], size+mass*math.Abs(source[node])
+	}
+	if math.Abs(mean) > 1e-3*size {
+		warnings = append(warnings, fmt.Sprintf("the source has mean %.4g, but on a closed manifold only a source of mean zero has a solution: "+
+			"that mean was subtracted", mean/area))
+	}
+	if slices.ContainsFunc(dirichlet, nonzero) {
+		warnings = append(warnings, "model.dirichlet is not used, since the manifold has no boundary: the solution has mean zero instead")
+	}
+	return warnings
+}
+
+func (e *Equation) Solve(_ context.Context, theta []float64) ([]float64, []string, error) {
+	u := make([]float64, len(theta))
+	if err := e.structure.NewDirect().Solve(u, field.Gather(theta, e.graph.order)); err != nil {
+		return nil, nil, fault.Keyf("parameter", "the equation cannot be solved for this field (%v): "+
+			"it must be log kappa, not kappa, and vary by no more than about 30", err)
+	}
+	return field.Gather(u, e.graph.slot), nil, nil
+}
+
+func (e *Equation) Bind(_ context.Context, b forward.Binding) (m forward.Map, warnings []string, err error) {
+	if s := e.structure; !slices.ContainsFunc(s.Load, nonzero) && slices.Min(s.Fixed) == slices.Max(s.Fixed) {
+		warnings = append(warnings, "with no source and constant boundary values, u does not depend on kappa, so the posterior is the prior: "+
+			"set model.source or model.dirichlet")
+	}
+	b.Theta.Arrange(e.graph.slot)
+	return &Map{
+		Structure: e.structure, Expansion: b.Theta, probe: b.Probe(e.graph.slot), coarse: e.coarsen(b), curve: e.manifold.Dimension == 1,
+	}, warnings, nil
+}

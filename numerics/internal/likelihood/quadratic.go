@@ -1,0 +1,94 @@
+package likelihood
+
+import (
+	"errors"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/base/pack"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
+)
+
+// Quadratic is Φ(z) = Value + Slope·δ + δᵀ Gram δ/2 with δ = z - Centre. The centre is the posterior mean, so that
+// no large terms cancel where chains go.
+type Quadratic struct {
+	Value               float64
+	Centre, Slope, Gram []float64
+}
+
+// Quadratic returns the misfit of the predictions offset + design (scale ∘ z), which costs nothing in the number of
+// readings. It takes over offset and design.
+func (o *Gaussian) Quadratic(offset []float64, design dense.Matrix, scale []float64) (*Quadratic, error) {
+	m, d := design.Rows, design.Cols
+	design = o.Whiten(design)
+	for i := range m {
+		floats.Mul(design.Row(i), scale)
+	}
+	q := &Quadratic{Centre: make([]float64, d), Slope: make([]float64, d), Gram: make([]float64, d*d)}
+	dense.MulTransA(dense.View(q.Gram, d), design, design)
+	residual, change := offset, make([]float64, m)
+	o.Misfit(residual, change)
+	dense.MulVecTrans(q.Slope, design, residual)
+
+	// The expansion is exact about any centre, so a ridge against rounding does no harm.
+	precision := slices.Clone(q.Gram)
+	for k := range d {
+		precision[k*d+k] += 1 + 1e-12*precision[k*d+k]
+	}
+	var factor mat.Cholesky
+	if !pack.Finite(precision) || !pack.Finite(q.Slope) || !factor.Factorize(mat.NewSymDense(d, precision)) {
+		return nil, fault.Keyf("observations", "the misfit overflows: check that the noise level and the prior's sd are in the readings' units")
+	}
+	_ = factor.SolveVecTo(mat.NewVecDense(d, q.Centre), mat.NewVecDense(d, q.Slope)) // it only warns of the condition
+	dense.Scale(-1, q.Centre)
+	dense.MulVec(change, design, q.Centre)
+	dense.Axpy(1, change, residual)
+	dense.MulVecTrans(q.Slope, design, residual)
+	q.Value = Of(residual)
+	return q, nil
+}
+
+// Validate checks a decoded quadratic against the number of coefficients.
+func (q *Quadratic) Validate(d int) error {
+	if len(q.Centre) != d || len(q.Slope) != d || len(q.Gram) != d*d ||
+		!pack.Finite(q.Centre) || !pack.Finite(q.Slope) || !pack.Finite(q.Gram) || !pack.Finite([]float64{q.Value}) {
+		return errors.New("likelihood: the quadratic is inconsistent")
+	}
+	return nil
+}
+
+// Target evaluates a Quadratic on one goroutine.
+type Target struct {
+	q             *Quadratic
+	offset, slope []float64
+}
+
+// NewTarget returns a target with its own working memory.
+func (q *Quadratic) NewTarget() *Target {
+	return &Target{q: q, offset: make([]float64, len(q.Centre)), slope: make([]float64, len(q.Centre))}
+}
+
+// Dim returns the number of coefficients.
+func (t *Target) Dim() int { return len(t.offset) }
+
+// Misfit returns Φ(z).
+func (t *Target) Misfit(z []float64) float64 { return t.Gradient(z, t.slope) }
+
+// Gradient returns Φ(z) and sets its gradient.
+func (t *Target) Gradient(z, grad []float64) float64 {
+	copy(t.offset, z)
+	dense.Axpy(-1, t.q.Centre, t.offset)
+	dense.MulVec(grad, dense.View(t.q.Gram, len(z)), t.offset)
+	misfit := t.q.Value + dense.Dot(t.q.Slope, t.offset) + dense.Dot(grad, t.offset)/2
+	dense.Axpy(1, t.q.Slope, grad)
+	return misfit
+}
+
+// GaussNewton is Gradient with the Hessian.
+func (t *Target) GaussNewton(z, grad, hess []float64) float64 {
+	copy(hess, t.q.Gram)
+	return t.Gradient(z, grad)
+}

@@ -1,0 +1,100 @@
+// Package field holds what the prior and the forward maps have in common: fields on a manifold's nodes, written in a
+// basis, and the places at which they are read.
+package field
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
+)
+
+// Place is a weighted sum of nodes.
+type Place struct {
+	Nodes   []int32
+	Weights []float64
+}
+
+// Read returns the place's value of a field that keeps node i at index[i].
+func (p Place) Read(values []float64, index []int32) (value float64) {
+	for k, node := range p.Nodes {
+		value += p.Weights[k] * values[index[node]]
+	}
+	return value
+}
+
+// Expansion is the field Mean + Basis c, for coefficients c.
+type Expansion struct {
+	Mean  []float64
+	Basis dense.Matrix
+	Index []int32 // where Mean and Basis keep each node; any order will do
+}
+
+// Arrange moves each node's entries to the given index, in place, since the basis may take most of the memory.
+func (e *Expansion) Arrange(index []int32) {
+	to := make([]int32, len(index))
+	for node, from := range e.Index {
+		to[from] = index[node]
+	}
+	spare := make([]float64, e.Basis.Cols)
+	for i := range to {
+		for j := int(to[i]); j != i; j = int(to[i]) {
+			copy(spare, e.Basis.Row(j))
+			copy(e.Basis.Row(j), e.Basis.Row(i))
+			copy(e.Basis.Row(i), spare)
+			e.Mean[i], e.Mean[j], to[i], to[j] = e.Mean[j], e.Mean[i], to[j], to[i]
+		}
+	}
+	e.Index = index
+}
+
+// Evaluate sets out, places × draws, to the field under each row of c times scale, which may be nil.
+func (e *Expansion) Evaluate(out dense.Matrix, places []Place, c dense.Matrix, scale []float64) {
+	rows := dense.New(len(places), e.Basis.Cols)
+	for i, p := range places {
+		for k, node := range p.Nodes {
+			dense.Axpy(p.Weights[k], e.Basis.Row(int(e.Index[node])), rows.Row(i))
+		}
+		if scale != nil {
+			floats.Mul(rows.Row(i), scale)
+		}
+	}
+	dense.MulTransB(out, rows, c.Slice(0, c.Rows, 0, rows.Cols))
+	for i, p := range places {
+		floats.AddConst(p.Read(e.Mean, e.Index), out.Row(i))
+	}
+}
+
+// Probe returns a matrix of places × nodes with column i moved to index[i].
+func Probe(places *sparse.CSR, index []int32) *sparse.CSR {
+	return places.Sub(Span(0, places.Rows), Inverse(index))
+}
+
+// Gather returns the values at the given indices. Nil values stand for zeros.
+func Gather(values []float64, at []int32) []float64 {
+	out := make([]float64, len(at))
+	for k := 0; values != nil && k < len(at); k++ {
+		out[k] = values[at[k]]
+	}
+	return out
+}
+
+// Inverse returns the inverse of a permutation.
+func Inverse(order []int32) []int32 {
+	inverse := slices.Clone(order)
+	for k, i := range order {
+		inverse[i] = int32(k)
+	}
+	return inverse
+}
+
+// Span returns the indices from, from+1, ..., to-1.
+func Span(from, to int) []int32 {
+	s := make([]int32, to-from)
+	for i := range s {
+		s[i] = int32(from + i)
+	}
+	return s
+}

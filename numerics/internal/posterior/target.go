@@ -1,0 +1,109 @@
+package posterior
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/graphpcn/graphpcn/numerics/internal/forward"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/lanes"
+	"github.com/graphpcn/graphpcn/numerics/mcmc"
+)
+
+// target evaluates a Posterior on one goroutine.
+type target struct {
+	*Posterior
+	ctx            context.Context
+	solver         forward.Solver
+	x, slopes      []float64 // the forward map's input, and its derivative by z
+	residual, work []float64
+	outage         error // why the forward map could not be asked; no more is asked until the sampler has taken it
+}
+
+var _ mcmc.Target = (*target)(nil)
+
+func (p *Posterior) newTarget(ctx context.Context, f forward.Map) *target {
+	d, m := p.Prior.Dim(), len(p.Likelihood.Data)
+	return &target{
+		Posterior: p, ctx: ctx, solver: f.NewSolver(),
+		x: make([]float64, d), slopes: make([]float64, d), residual: make([]float64, m), work: make([]float64, m),
+	}
+}
+
+func (t *target) extended() mcmc.Extended {
+	return mcmc.Extended{Target: t, Err: func() (err error) {
+		err, t.outage = t.outage, nil
+		return err
+	}}
+}
+
+// failed reports whether there is an error, and keeps one that says nothing about the point.
+func (t *target) failed(err error) bool {
+	if err != nil && !errors.Is(err, forward.ErrNoSolution) {
+		t.outage = err
+	}
+	return err != nil
+}
+
+func (t *target) Dim() int { return len(t.x) }
+
+func (t *target) Misfit(z []float64) float64 {
+	t.Prior.Transform(t.x, t.slopes, z)
+	if t.outage != nil || t.failed(t.solver.Predict(t.ctx, t.x, t.residual)) {
+		return math.NaN()
+	}
+	return t.Likelihood.Misfit(t.residual, t.work)
+}
+
+func (t *target) Gradient(z, grad []float64) float64 {
+	misfit := t.Misfit(z)
+	if math.IsNaN(misfit) || !t.pull(grad, t.residual) {
+		return math.NaN()
+	}
+	return misfit
+}
+
+// pull sets grad = Jᵀ w, where J is the residuals' Jacobian in z at the last point.
+func (t *target) pull(grad, w []float64) bool {
+	err := t.solver.Pull(t.ctx, t.Likelihood.WhitenTrans(w, t.work), grad)
+	floats.Mul(grad, t.slopes)
+	return !t.failed(err)
+}
+
+func (t *target) GaussNewton(z, grad, hess []float64) float64 {
+	misfit, jacobian := t.linearise(z)
+	if !math.IsNaN(misfit) {
+		dense.MulVecTrans(grad, jacobian, t.residual)
+		dense.MulTransA(dense.View(hess, t.Dim()), jacobian, jacobian)
+	}
+	return misfit
+}
+
+// linearise returns Φ(z) and J.
+func (t *target) linearise(z []float64) (float64, dense.Matrix) {
+	misfit, jacobian := t.Misfit(z), dense.New(len(t.residual), t.Dim())
+	if math.IsNaN(misfit) || t.failed(t.solver.Jacobian(t.ctx, jacobian)) {
+		return math.NaN(), jacobian
+	}
+	for i := range jacobian.Rows {
+		floats.Mul(jacobian.Row(i), t.slopes)
+	}
+	return misfit, t.Likelihood.Whiten(jacobian)
+}
+
+// batch puts the prior before a forward map's batch solver.
+func (t *target) batch(score func(x [][]float64, scores []float64)) func(z [][]float64, phi []float64) {
+	x, slopes := make([][]float64, lanes.Width), make([]float64, t.Dim())
+	for l := range x {
+		x[l] = make([]float64, t.Dim())
+	}
+	return func(z [][]float64, phi []float64) {
+		for l := range z {
+			t.Prior.Transform(x[l], slopes, z[l])
+		}
+		score(x[:len(z)], phi)
+	}
+}

@@ -1,0 +1,148 @@
+package numerics
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/graphpcn/graphpcn/internal/base/pack"
+	"github.com/graphpcn/graphpcn/numerics/internal/format"
+	"github.com/graphpcn/graphpcn/numerics/internal/forward"
+	"github.com/graphpcn/graphpcn/numerics/internal/likelihood"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/field"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry"
+	"github.com/graphpcn/graphpcn/numerics/internal/posterior"
+	"github.com/graphpcn/graphpcn/numerics/internal/prior"
+	"github.com/graphpcn/graphpcn/numerics/mcmc"
+)
+
+var errInconsistent = errors.New("numerics: the model is inconsistent")
+
+// MarshalBinary encodes the model as msgpack. Equal models give equal bytes.
+func (m *Model) MarshalBinary() (b []byte, err error) {
+	r := m.record()
+	if r.Plan, err = m.plan.MarshalBinary(); err != nil {
+		return nil, err
+	}
+	return pack.Marshal(r)
+}
+
+// record returns all of the model's record but its plan. It shares the model's memory.
+func (m *Model) record() *format.Model {
+	i, p := m.info, m.posterior
+	r := &format.Model{Info: format.Info{
+		Kind: i.Kind, Operator: i.Operator, Laplacian: i.Laplacian, Dimension: i.Dimension, Nodes: i.Nodes, Loops: i.Loops, Epsilon: i.Epsilon,
+		Coefficients: i.Coefficients, Modes: i.Modes, Eigenvalues: i.Eigenvalues, Tau: i.Tau, S: i.S, Observations: i.Observations, Warnings: i.Warnings,
+	}}
+	if q := p.Quadratic; q != nil {
+		r.Quadratic = &format.Quadratic{Value: q.Value, Centre: q.Centre, Slope: q.Slope, Gram: q.Gram}
+	} else {
+		r.Readings = &format.Whitened{Data: p.Likelihood.Data, Decorrelate: p.Likelihood.Whitener.Data}
+	}
+	if p.Forward != nil {
+		r.Mean, r.Basis = m.theta.Mean, m.theta.Basis.Data
+		p.Forward.Store(r)
+	}
+	if a := m.points; a != nil {
+		g := a.Manifold
+		r.Points = &format.Points{
+			Coords: a.Coords, FaceEnds: a.FaceEnds, Corners: a.Corners, Index: m.theta.Index, Mass: a.Mass, Watched: a.Watched,
+			Readings: format.Readings{Nodes: (*format.CSR)(a.Readings.Nodes), Coords: a.Readings.Coords, Values: a.Readings.Values, SD: a.Readings.SD},
+			Manifold: &format.Manifold{
+				Ambient: g.Ambient, Dimension: g.Dimension, Coords: g.Coords, Smoothed: g.Smoothed, NodeOf: g.NodeOf, RowOf: g.RowOf,
+				Segments: g.Segments, Triangles: g.Triangles, Rim: g.Rim, Loops: g.Loops, Kinds: convert[int8](g.Kinds), Warnings: g.Warnings,
+			},
+		}
+	}
+	r.Format = r.Least()
+	return r
+}
+
+func convert[To, From ~int8](from []From) (to []To) {
+	if from != nil {
+		to = make([]To, len(from))
+	}
+	for i, value := range from {
+		to[i] = To(value)
+	}
+	return to
+}
+
+// UnmarshalBinary decodes and checks a model. It keeps no reference to b.
+func (m *Model) UnmarshalBinary(b []byte) error {
+	var r format.Model
+	err := pack.UnmarshalStrict(b, &r) // the format comes first, so it is known even if a later key is not
+	if r.Format > format.Latest || err == nil && r.Format < format.First {
+		return fmt.Errorf("numerics: the model has format %d, and this program reads formats up to %d: "+
+			"use the release that wrote it, or a later one", r.Format, format.Latest)
+	} else if err != nil {
+		return fmt.Errorf("numerics: model: %w", err)
+	}
+	restored, err := restore(&r)
+	if err == nil {
+		*m = *restored
+	}
+	return err
+}
+
+func restore(r *format.Model) (m *Model, err error) {
+	i := r.Info
+	n, d := i.Nodes, i.Coefficients
+	p := &posterior.Posterior{Prior: &prior.Prior{Coefficients: d}}
+	m = &Model{plan: new(mcmc.Plan), posterior: p, info: Info{
+		Kind: i.Kind, Operator: i.Operator, Laplacian: i.Laplacian, Dimension: i.Dimension, Nodes: n, Loops: i.Loops, Epsilon: i.Epsilon,
+		Coefficients: d, Modes: i.Modes, Eigenvalues: i.Eigenvalues, Tau: i.Tau, S: i.S, Observations: i.Observations, Warnings: i.Warnings,
+		Format: r.Format,
+	}}
+	if err := m.plan.UnmarshalBinary(r.Plan); err != nil {
+		return nil, fmt.Errorf("numerics: model: %w", err)
+	}
+	equation, known := equations[i.Kind]
+	if !known || n < 1 || d != len(m.plan.Mode()) || i.Modes != len(i.Eigenvalues) || i.Modes > d || i.Observations < 1 ||
+		(r.Quadratic == nil) == (r.Readings == nil) {
+		return nil, errInconsistent
+	}
+	if q := r.Quadratic; q != nil {
+		p.Quadratic = &likelihood.Quadratic{Value: q.Value, Centre: q.Centre, Slope: q.Slope, Gram: q.Gram}
+		err = p.Quadratic.Validate(d)
+	} else {
+		p.Likelihood = &likelihood.Gaussian{Data: r.Readings.Data, Whitener: dense.View(r.Readings.Decorrelate, i.Observations)}
+		err = p.Likelihood.Validate(i.Observations)
+	}
+	if err != nil || p.Quadratic != nil && r.Points == nil {
+		return m, err
+	}
+	if len(r.Mean) != n || len(r.Basis) != n*d || !pack.Finite(r.Mean) || !pack.Finite(r.Basis) {
+		return nil, errInconsistent
+	}
+	m.theta = &field.Expansion{Mean: r.Mean, Basis: dense.View(r.Basis, d)}
+	binding := forward.Binding{Theta: m.theta, Eigenvalues: i.Eigenvalues}
+	if r.Points != nil {
+		if m.points, err = restorePoints(r.Points, n); err != nil {
+			return nil, err
+		}
+		m.theta.Index, binding.Places, binding.Units = r.Points.Index, m.points.Readings.Nodes, m.points.Readings.SD
+	}
+	if p.Forward, err = equation.restore(r, binding); err == nil && p.Quadratic != nil && p.Forward.Abilities().Linear == nil {
+		err = errInconsistent
+	}
+	return m, err
+}
+
+func restorePoints(r *format.Points, nodes int) (*pointIndex, error) {
+	g := r.Manifold
+	if g == nil || len(r.Index) != nodes || !r.Index.Permutation() {
+		return nil, errInconsistent
+	}
+	a := &pointIndex{
+		Coords: r.Coords, FaceEnds: r.FaceEnds, Corners: r.Corners, Mass: r.Mass, Watched: r.Watched,
+		Readings: readings{Nodes: (*sparse.CSR)(r.Readings.Nodes), Coords: r.Readings.Coords, Values: r.Readings.Values, SD: r.Readings.SD},
+		Manifold: &geometry.Manifold{
+			Ambient: g.Ambient, Dimension: g.Dimension, Coords: g.Coords, Smoothed: g.Smoothed, NodeOf: g.NodeOf, RowOf: g.RowOf,
+			Segments: g.Segments, Triangles: g.Triangles, Rim: g.Rim, Loops: g.Loops, Kinds: convert[geometry.LoopKind](g.Kinds), Warnings: g.Warnings,
+		},
+	}
+	a.locator = lazyLocator(a.Manifold)
+	return a, a.validate(nodes)
+}
