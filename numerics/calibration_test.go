@@ -32,7 +32,7 @@ func calibrate(t *testing.T, p Problem, s mcmc.Settings, truths int, tamper func
 	simulator := build(t, p, quick)
 	for truth := range uint64(truths) {
 		z := normals(seeded(1000+truth), simulator.Info().Coefficients)
-		p.Observations = noisy(solve(t, p, field(t, simulator, Theta, z)), n/10, p.Observations.SD[0], truth)
+		p.Observations = noisy(solve(t, p, fieldOf(t, simulator, Theta, z)), n/10, p.Observations.SD[0], truth)
 		s.Seed, s.Chains = truth, 1
 		m := build(t, p, s)
 		chains, err := m.Plan().Sample(t.Context(), func(mode []float64) (mcmc.Target, error) {

@@ -111,7 +111,7 @@ func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 			continue
 		}
 		// alongᵀ JᵀJ along is the squared slope of the whitened readings.
-		uAhead, uBehind, curvature := field(t, m, Theta, ahead), field(t, m, Theta, behind), 0.0
+		uAhead, uBehind, curvature := fieldOf(t, m, Theta, ahead), fieldOf(t, m, Theta, behind), 0.0
 		uAhead, uBehind = solve(t, p, uAhead), solve(t, p, uBehind)
 		for _, i := range p.Observations.Index {
 			slope := (uAhead[i] - uBehind[i]) / (2 * h) / p.Observations.SD[0]
@@ -122,10 +122,6 @@ func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 			t.Errorf("%s: JᵀJ gives a curvature of %v, differences %v", name, got, curvature)
 		}
 	}
-}
-
-type batcher interface {
-	Misfits(z [][]float64, phi []float64)
 }
 
 // spy notes the points that a sampler asks about.
@@ -163,10 +159,10 @@ func TestBatchSolveKeepsTheMisfit(t *testing.T) {
 		}
 		least := direct.Misfit(m.Plan().Mode())
 		for _, dense.AVX2 = range []bool{false, native} {
-			batch := target(t, m, m.Plan().Mode()).(batcher)
+			batch := target(t, m, m.Plan().Mode()).(mcmc.Extended)
 			got, worst, stalled := make([]float64, len(points)), 0.0, 0
 			for from := 0; from < len(points); from += 8 {
-				batch.Misfits(points[from:from+8], got[from:from+8])
+				batch.Batch(points[from:from+8], got[from:from+8])
 			}
 			for i := range points {
 				if math.IsNaN(got[i]) {
@@ -184,7 +180,7 @@ func TestBatchSolveKeepsTheMisfit(t *testing.T) {
 			wild := slices.Repeat([]float64{1e6}, len(points[0]))
 			var pair [2]float64
 			for i := range 8 {
-				if batch.Misfits([][]float64{wild, points[i]}, pair[:]); !math.IsNaN(pair[0]) || !floats.Same(pair[1:], got[i:i+1]) {
+				if batch.Batch([][]float64{wild, points[i]}, pair[:]); !math.IsNaN(pair[0]) || !floats.Same(pair[1:], got[i:i+1]) {
 					t.Errorf("%s: point %d gave %v in a batch and %v beside a wild one", name, i, got[i], pair)
 				}
 			}
@@ -198,8 +194,8 @@ func TestSolvesDoNotAllocate(t *testing.T) {
 		batch, points := target(t, m, m.Plan().Mode()), proposals(t, m, 7)
 		phi, grad := make([]float64, 8), m.Plan().Mode()
 		if n := testing.AllocsPerRun(5, func() {
-			if lanes, ok := batch.(batcher); ok {
-				lanes.Misfits(points, phi)
+			if lanes := batch.(mcmc.Extended); lanes.Batch != nil {
+				lanes.Batch(points, phi)
 			}
 			batch.Misfit(points[0])
 			batch.Gradient(points[1], grad)

@@ -68,7 +68,7 @@ func TestRepeatedAndStrayPointsKeepTheirRows(t *testing.T) {
 		!strings.Contains(strings.Join(m.Info().Warnings, " "), "1 readings were skipped") {
 		t.Errorf("readings %+v, warnings %q", r, m.Info().Warnings)
 	}
-	if u := field(t, m, U, m.Plan().Mode()); len(u) != 66 || u[64] != u[27] {
+	if u := fieldOf(t, m, U, m.Plan().Mode()); len(u) != 66 || u[64] != u[27] {
 		t.Errorf("%d rows; the repeated point has %v and %v", len(u), u[27], u[64])
 	}
 	near, err := m.Nearest([]float64{0.01, 0.02, 0}, 3)

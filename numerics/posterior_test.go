@@ -219,9 +219,7 @@ func TestSurrogateGradientIsThatOfItsMisfit(t *testing.T) {
 	m := build(t, simulate(t, p, 50, 0.01), quick)
 	mode := m.Plan().Mode()
 	exact := target(t, m, mode)
-	rough := exact.(interface {
-		SurrogateGradient(z, grad []float64) float64
-	}).SurrogateGradient
+	rough := exact.(mcmc.Extended).Surrogate
 	want, got := slices.Clone(mode), slices.Clone(mode)
 	if a, b := exact.Gradient(mode, want), rough(mode, got); !near.Equal(a, b, 1e-8) || !floats.EqualApprox(got, want, 1e-6) {
 		t.Errorf("at the mode: %v and %v, want %v and %v", b, got, a, want)

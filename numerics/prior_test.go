@@ -133,7 +133,7 @@ func TestSelfTunedPriorFollowsItsDefinition(t *testing.T) {
 func TestKnownBoundaryValuesAreKept(t *testing.T) {
 	s := cylinder(8)
 	m, _ := priorOf(t, Geometry{Cloud: cloudOf(s)}, Prior{Mean: s.B, Modes: 5, BoundaryModes: new(0)})
-	theta := field(t, m, Theta, normals(seeded(1), 5))
+	theta := fieldOf(t, m, Theta, normals(seeded(1), 5))
 	for _, i := range s.Boundary {
 		if theta[i] != s.B[i] || slices.Contains(m.Watched(), i) {
 			t.Fatalf("theta is %v at boundary point %d, want %v and not watched", theta[i], i, s.B[i])

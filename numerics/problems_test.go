@@ -112,8 +112,8 @@ func fields(t testing.TB, m *Model, q Quantity, z []float64) [][]float64 {
 	return slices.Collect(slices.Chunk(out, draws))
 }
 
-// field returns a quantity at each point for one draw.
-func field(t testing.TB, m *Model, q Quantity, z []float64) []float64 {
+// fieldOf returns a quantity at each point for one draw.
+func fieldOf(t testing.TB, m *Model, q Quantity, z []float64) []float64 {
 	t.Helper()
 	return slices.Concat(fields(t, m, q, z)...)
 }

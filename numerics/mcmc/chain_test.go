@@ -31,7 +31,7 @@ func (b batched) Misfits(z [][]float64, phi []float64) {
 func batchedFactory(model Forward, batches *int) Factory {
 	return func([]float64) (Target, error) {
 		target, err := model.Target(nil)
-		return batched{target, batches}, err
+		return Extended{Target: target, Batch: batched{target, batches}.Misfits}, err
 	}
 }
 

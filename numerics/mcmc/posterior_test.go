@@ -179,21 +179,12 @@ func TestAutoFindsAHeavyTail(t *testing.T) {
 	}
 }
 
-// steered is a target with an approximation, which is another model's misfit.
-type steered struct {
-	Target
-	approximation
-}
-
-type approximation struct{ other Target }
-
-func (a approximation) SurrogateGradient(z, grad []float64) float64 { return a.other.Gradient(z, grad) }
-
+// steeredBy gives a target a surrogate, which is another model's misfit.
 func steeredBy(other Forward) Factory {
 	return func([]float64) (Target, error) {
 		exact, _ := bent.Target(nil)
 		rough, err := other.Target(nil)
-		return steered{exact, approximation{rough}}, err
+		return Extended{Target: exact, Surrogate: rough.Gradient}, err
 	}
 }
 

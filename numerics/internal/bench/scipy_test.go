@@ -18,6 +18,7 @@ import (
 	"github.com/graphpcn/graphpcn/numerics/internal/forward/elliptic"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/eigen"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/field"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/operator"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/shapes"
@@ -35,13 +36,10 @@ func (p *problem) operator() (*geometry.Manifold, *operator.Operator) {
 // sciPySolve times SciPy's best solve of the problem's system, in the order in which its points were given.
 func (p *problem) sciPySolve(b *testing.B) (seconds float64, method string) {
 	m, op := p.operator()
-	system, slot := elliptic.NewSystem(op, m.Boundary(), p.source, p.dirichlet)
-	theta, u := make([]float64, m.Len()), make([]float64, m.Len())
-	for node, value := range p.theta {
-		theta[slot[node]] = value
-	}
-	must(0, system.Analyze().NewDirect().Solve(u, theta))
-	u = u[:system.Unknowns()]
+	graph := must(elliptic.NewGraph(op, m.Boundary()))
+	equation, _, err := elliptic.Pose(graph, m, p.source, p.dirichlet)
+	u, _, err := must(equation, err).Solve(b.Context(), p.theta)
+	u = field.Gather(must(u, err), graph.Interior())
 	extend := sparse.NewBuilder(m.Len(), 0)
 	for _, g := range op.Ghosts {
 		extend.Add(g.Boundary, 1+g.K)
@@ -138,15 +136,10 @@ func BenchmarkESS(b *testing.B) {
 // BenchmarkSolvers takes the Dirichlet Laplacian of 100,000 random points, in their own order.
 func BenchmarkSolvers(b *testing.B) {
 	m, op := dome(b, "elliptic", 100_000, 60).operator()
-	system, slot := elliptic.NewSystem(op, m.Boundary(), nil, nil)
-	var order []int32
-	var mass []float64
-	for node, s := range slot {
-		if int(s) < system.Unknowns() {
-			order, mass = append(order, s), append(mass, op.Mass[node])
-		}
-	}
-	a := must(system.Analyze().NewDirect().Laplacian(mass)).Permute(order)
+	graph := must(elliptic.NewGraph(op, m.Boundary()))
+	order, nodes := field.Span(0, len(graph.Interior())), graph.Interior()
+	slices.SortFunc(order, func(i, j int32) int { return int(nodes[i] - nodes[j]) })
+	a, mass := must(graph.Matrix()).Permute(order), field.Gather(op.Mass, slices.Sorted(slices.Values(nodes)))
 	compare := func(task string, work func() (answer func() float64)) {
 		b.Run(task, func(b *testing.B) {
 			var answer func() float64
