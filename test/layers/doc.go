@@ -1,2 +1,2 @@
-// Package layers tests rules for the source: the direction of imports, and that no comparison in a test passes on NaN.
+// Package layers tests the direction of imports between the module's packages, and that the manual lists them all.
 package layers
