@@ -93,8 +93,8 @@ func (f *plotFlags) plot(cmd *cobra.Command, name string) error {
 	if err != nil {
 		return err
 	}
-	if quantity == numerics.Kappa && s.info.Kind == "heat" {
-		return fault.Inputf("--of kappa: a heat problem has no kappa; use theta or u")
+	if !slices.Contains(s.run.Model.Quantities(), quantity) {
+		return fault.Inputf("--of %s: a %s problem has no %[1]s; use theta or u", quantity, s.info.Kind)
 	}
 	if files[0].path != f.out {
 		if err := os.MkdirAll(f.out, 0o777); err != nil {

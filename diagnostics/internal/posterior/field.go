@@ -30,11 +30,6 @@ func (r Run) orAll(places []numerics.Place) []numerics.Place {
 	return Places(rows)
 }
 
-// needsSolves reports whether q costs one solve per draw, at however few places.
-func (r Run) needsSolves(q numerics.Quantity) bool {
-	return q == numerics.U && r.Model.Info().Kind == "elliptic"
-}
-
 // Sizes of what is evaluated at once, in values.
 const (
 	blockValues = 1 << 19 // all draws at a few places, on each core
@@ -52,7 +47,7 @@ func Field(ctx context.Context, run Run, q numerics.Quantity, places []numerics.
 	fill := func(chain, from, to int, out []float64) error {
 		return run.Model.Evaluate(q, places[from:to], run.Chains[chain].Z, out)
 	}
-	if run.needsSolves(q) {
+	if run.Model.Solves(q) {
 		solutions, err := solveAll(ctx, run, q, places)
 		if err != nil {
 			return nil, err
@@ -120,7 +115,7 @@ func Stream(ctx context.Context, run Run, q numerics.Quantity, places []numerics
 	places = run.orAll(places)
 	size := min(BatchDraws(len(places)), run.Draws())
 	block := 1024 // places for one core; solves are spread over the cores by Evaluate
-	if run.needsSolves(q) {
+	if run.Model.Solves(q) {
 		block = max(len(places), 1)
 	}
 	values := make([]float64, len(places)*size)

@@ -23,23 +23,23 @@ const (
 )
 
 // affordable returns how many draws, over all chains, may go into a field.
-func affordable(q numerics.Quantity, info numerics.Info, places int) int {
-	if q == numerics.U && info.Kind == "elliptic" {
-		return max(min(maxSolved/info.Nodes, maxSolves), fitDraws)
+func affordable(q numerics.Quantity, model *numerics.Model, places int) int {
+	if model.Solves(q) {
+		return max(min(maxSolved/model.Info().Nodes, maxSolves), fitDraws)
 	}
 	return min(maxValues/places, maxDraws)
 }
 
 // evaluate fills in the fields and the fit. The fit and the field u share their solves.
 func (d *Data) evaluate(ctx context.Context, run posterior.Run, o Options) error {
-	info, readings := run.Model.Info(), run.Model.Readings()
+	readings := run.Model.Readings()
 	vertices, total := posterior.Places(d.Scene.Rows), len(run.Chains)*run.Draws()
-	for _, q := range []numerics.Quantity{numerics.Theta, numerics.Kappa, numerics.U} {
-		field := slices.Contains(o.Quantities, q) && (q != numerics.Kappa || info.Kind == "elliptic")
+	for _, q := range run.Model.Quantities() {
+		field := slices.Contains(o.Quantities, q)
 		fit := o.Fit && q == numerics.U && len(readings.Values) > 0
 		draws := total
 		if !o.AllDraws {
-			draws = min(total, affordable(q, info, len(vertices)))
+			draws = min(total, affordable(q, run.Model, len(vertices)))
 		}
 		if field && draws < min(total, bandDraws) {
 			field = false
