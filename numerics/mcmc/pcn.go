@@ -109,7 +109,7 @@ func (k *pcn) lookAhead(st *state, horizon int) int {
 			}
 			drawn++
 		}
-		x, from := k.x[i], []float64(st.X)
+		x, from := k.x[i], st.X
 		if node.from >= 0 {
 			from = k.x[node.from]
 		}
