@@ -64,10 +64,7 @@ func (m *Model) Cloud() Cloud {
 	if a == nil {
 		return Cloud{}
 	}
-	cloud, corners := Cloud{Dim: a.Manifold.Ambient, Coords: a.Coords}, make([]int, len(a.Corners))
-	for k, corner := range a.Corners {
-		corners[k] = int(corner)
-	}
+	cloud, corners := Cloud{Dim: a.Manifold.Ambient, Coords: a.Coords}, widen(a.Corners)
 	from := int32(0)
 	for _, to := range a.FaceEnds {
 		cloud.Faces, from = append(cloud.Faces, corners[from:to:to]), to

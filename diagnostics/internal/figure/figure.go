@@ -1,7 +1,7 @@
 // Package figure draws the pictures of a posterior with gonum/plot, as PNG, SVG or PDF. A Figure is a grid of panels,
 // and each panel takes plain slices:
 //
-//	s := scene.New(scene.Input{Ambient: 3, Coords: coords, Faces: faces, Dimension: 2})
+//	s := scene.Of(model, 0)
 //	f := figure.Figure{Columns: 2, Panels: []figure.Panel{
 //		figure.Map{Title: "Mean", Scene: s, Values: s.Sample(mean)},
 //		figure.Map{Title: "Error", Scene: s, Values: s.Sample(errs), Scale: figure.Signed.Spanning(errs)},

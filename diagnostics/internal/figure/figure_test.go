@@ -16,6 +16,7 @@ import (
 	"testing"
 
 	"github.com/graphpcn/graphpcn/diagnostics/internal/figure/scene"
+	"github.com/graphpcn/graphpcn/numerics"
 )
 
 func render(t *testing.T, f Figure, format Format) []byte {
@@ -51,14 +52,18 @@ func find(img image.Image, within image.Rectangle, c color.NRGBA) (n int, around
 
 // sheets returns two unit squares, at z = 0 and z = 1.
 func sheets() *scene.Scene {
-	return scene.New(scene.Input{
-		Ambient: 3, Dimension: 2, Up: 3, Faces: [][]int{{0, 1, 2, 3}, {4, 5, 6, 7}},
+	return scene.New(scene.Input{Dimension: 2, Up: 3, Cloud: numerics.Cloud{
+		Dim: 3, Faces: [][]int{{0, 1, 2}, {0, 2, 3}, {4, 5, 6}, {4, 6, 7}},
 		Coords: []float64{0, 0, 0, 1, 0, 0, 1, 1, 0, 0, 1, 0, 0, 0, 1, 1, 0, 1, 1, 1, 1, 0, 1, 1},
-	})
+	}})
 }
 
 func segment(n int) *scene.Scene {
-	return scene.New(scene.Input{Ambient: 1, Dimension: 1, Coords: count(n)})
+	line := numerics.Cloud{Dim: 1, Coords: count(n)}
+	for i := range max(n-1, 1) {
+		line.Faces = append(line.Faces, []int{i, min(i+1, n-1)})
+	}
+	return scene.New(scene.Input{Cloud: line, Dimension: 1})
 }
 
 func TestMapAndBarAgreeOnWhichWayIsUp(t *testing.T) {

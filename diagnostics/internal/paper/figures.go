@@ -68,16 +68,6 @@ var views = map[string]*scene.View{
 	"heat-sphere": {Azimuth: 75, Elevation: 15},
 }
 
-func (r *result) scene(dimension int) *scene.Scene {
-	const z = 3
-	cloud := r.cloud
-	in := scene.Input{Ambient: cloud.Dim, Coords: cloud.Coords, Faces: cloud.Faces, Dimension: dimension}
-	if dimension == 2 {
-		in.Up = z
-	}
-	return scene.New(in)
-}
-
 func (r *result) sensors() (coords []float64) {
 	for _, i := range r.readings.Index {
 		coords = append(coords, r.cloud.At(i)...)
@@ -94,7 +84,7 @@ func (r *result) title() string {
 }
 
 func (r *result) profile(label string, e estimate) figure.Profile {
-	s := r.scene(1)
+	s := scene.Of(r.model, 0)
 	return figure.Profile{
 		Title: r.title(), Label: label, Scene: s,
 		Mean: s.Sample(e.mean), Lower: s.Sample(e.lower), Upper: s.Sample(e.upper), Truth: s.Sample(e.truth),
@@ -164,7 +154,8 @@ func (all results) mixing(ids ...string) figure.Figure {
 
 // maps returns the true θ, the posterior mean, its sd with the sensors, and its error.
 func (r *result) maps() []figure.Map {
-	s, e := r.scene(2), r.theta
+	const z = 3
+	s, e := scene.Of(r.model, z), r.theta
 	draw := func(title string, values []float64, scale figure.Scale) figure.Map {
 		return figure.Map{Title: title, Scene: s, Values: s.Sample(values), Scale: scale, View: views[r.example]}
 	}

@@ -39,7 +39,7 @@ func (l lab) run(ctx context.Context, e experiment) (*result, error) {
 			return nil, err
 		}
 	}
-	return readResult(e, folder)
+	return readResult(ctx, e, folder)
 }
 
 // examples returns the names of all examples, or of the paper's.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -20,6 +21,7 @@ import (
 type result struct {
 	experiment
 	folder       string
+	model        *numerics.Model
 	cloud        numerics.Cloud
 	readings     numerics.Observations
 	theta, state estimate  // the state is u
@@ -43,12 +45,19 @@ type summary struct {
 // estimate is a field's posterior and its truth at each point.
 type estimate struct{ truth, mean, sd, lower, upper []float64 }
 
-func readResult(e experiment, folder string) (*result, error) {
+func readResult(ctx context.Context, e experiment, folder string) (*result, error) {
 	p, _, _, err := shared.ReadProblem(filepath.Join(folder, "problem.toml"))
 	if err != nil {
 		return nil, err
 	}
 	r := &result{experiment: e, folder: folder, cloud: p.Geometry.Cloud, readings: p.Observations}
+	run, err := shared.ReadStore(ctx, filepath.Join(folder, storeFile))
+	if err != nil {
+		return nil, err
+	}
+	if r.model, err = run.Model(); err != nil {
+		return nil, err
+	}
 	var stores [1]struct{ Method string }
 	err = errors.Join(r.readJSON(summaryFile, &r.summary), r.readJSON(listFile, &stores), r.readJSON(secondsFile, &r.seconds),
 		r.readEstimate(thetaFile, &r.theta), r.readColumns("truth.csv", map[string]*[]float64{"value": &r.theta.truth}))

@@ -51,10 +51,7 @@ func Gather(ctx context.Context, info store.Info, run posterior.Run, o Options) 
 	if len(o.Quantities) == 0 && !o.Fit {
 		return d, nil
 	}
-	cloud := run.Model.Cloud()
-	d.Scene = scene.New(scene.Input{
-		Ambient: cloud.Dim, Coords: cloud.Coords, Faces: cloud.Faces, Dimension: run.Model.Info().Dimension, Up: o.Up,
-	})
+	d.Scene = scene.Of(run.Model, o.Up)
 	d.Sensors = run.Model.Readings().Coords
 	if err := d.evaluate(ctx, run, o); err != nil {
 		return nil, err

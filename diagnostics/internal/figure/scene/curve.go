@@ -1,124 +1,68 @@
 package scene
 
 import (
-	"cmp"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/kdtree"
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
-// Piece is a connected part of a curve: the vertices From to To-1, in order.
+// Piece is a part of a curve between ends or junctions: the vertices From to To-1, in order.
 type Piece struct {
 	From, To int
 	Closed   bool
 	End      float64 // the arc length at which it ends: for a closed piece, back at its first vertex
 }
 
-// followCurve renumbers the vertices along the curve, piece by piece. A piece starts at its end with the lower row,
-// and a closed one at its lowest row, so that a file in order keeps its direction.
-func (s *Scene) followCurve() {
-	links := s.link()
-	var paths [][]int
-	seen := make([]bool, len(links))
-	for v := range links {
-		if len(links[v]) > 1 || seen[v] {
-			continue
-		}
-		var path []int
-		for at := v; at >= 0; {
-			path, seen[at] = append(path, at), true
-			if i := slices.IndexFunc(links[at], func(w int) bool { return !seen[w] }); i >= 0 {
-				at = links[at][i]
-			} else {
-				at = -1
+// followCurve numbers the vertices along the curve, piece by piece. Of more than limit points it keeps every so many,
+// and the ends; arc lengths are still those of the whole curve.
+func (s *Scene) followCurve(in Input, limit int) {
+	stride, length := 1+(in.Len()-1)/limit, 0.0
+	for _, path := range paths(in) {
+		last := len(path) - 1
+		piece := Piece{From: len(s.Rows), Closed: path[0] == path[last]}
+		for i, point := range path {
+			length += floats.Distance(in.At(path[max(i-1, 0)]), in.At(point), 2)
+			if i < last && i%stride == 0 || i == last && !piece.Closed {
+				s.add(in, point)
+				s.Arc = append(s.Arc, length)
 			}
 		}
-		paths = append(paths, path)
-	}
-	byRow := func(a, b int) int { return s.Rows[a] - s.Rows[b] }
-	slices.SortFunc(paths, func(a, b []int) int { return byRow(slices.MinFunc(a, byRow), slices.MinFunc(b, byRow)) })
-
-	var rows []int
-	var coords []float64
-	length := 0.0
-	for _, path := range paths {
-		piece := Piece{From: len(rows), To: len(rows) + len(path), Closed: s.closes(path)}
-		free := path
-		if piece.Closed {
-			first := slices.Index(path, slices.MinFunc(path, byRow))
-			path = slices.Concat(path[first:], path[:first])
-			free = path[1:]
-		}
-		if byRow(free[0], free[len(free)-1]) > 0 {
-			slices.Reverse(free)
-		}
-		for i, v := range path {
-			length += s.distance(path[max(i-1, 0)], v)
-			rows, coords, s.Arc = append(rows, s.Rows[v]), append(coords, s.at(v)...), append(s.Arc, length)
-		}
-		if piece.Closed {
-			length += s.distance(path[len(path)-1], path[0])
-		}
-		piece.End = length
+		piece.To, piece.End = len(s.Rows), length
 		s.Pieces = append(s.Pieces, piece)
 	}
-	s.Rows, s.coords, s.Points = rows, coords, s.Project(coords)
 }
 
-func (s *Scene) distance(v, w int) float64 { return floats.Distance(s.at(v), s.at(w), 2) }
-
-// closes reports whether the gap between a path's ends is a step like its others.
-func (s *Scene) closes(path []int) bool {
-	longest, length := 0.0, 0.0
-	for i := 1; i < len(path); i++ {
-		step := s.distance(path[i-1], path[i])
-		longest, length = max(longest, step), length+step
+// paths walks each segment once, from one end or junction to the next, and then around any ring. It always takes the
+// lowest point that it can, so that a file in order keeps its direction.
+func paths(in Input) (all [][]int) {
+	unwalked, degree := make([][]int, in.Len()), make([]int, in.Len())
+	for _, segment := range in.Faces {
+		for k, point := range segment {
+			unwalked[point] = append(unwalked[point], segment[1-k])
+			degree[point]++
+		}
 	}
-	gap := s.distance(path[0], path[len(path)-1])
-	return gap < 2.5*longest && gap < length/3
-}
-
-// link joins vertices into paths, the shortest gaps first. Each round looks among the loose ends that are left. It
-// stops at a gap far wider than any before, which separates components.
-func (s *Scene) link() [][]int {
-	type gap struct {
-		v, w   int
-		length float64
+	remove := func(from, to int) {
+		i := slices.Index(unwalked[from], to)
+		unwalked[from] = slices.Delete(unwalked[from], i, i+1)
 	}
-	n := len(s.Rows)
-	links, otherEnd := make([][]int, n), make([]int, n)
-	for v := range otherEnd {
-		otherEnd[v] = v
-	}
-	loose := func(v int) bool { return len(links[v]) < 2 }
-	longest := 0.0
-	for paths, before := n, n+1; paths > 1 && paths < before; {
-		before = paths
-		ends := s.index(loose)
-		var gaps []gap
-		for v := range n {
-			if loose(v) {
-				for _, w := range ends.nearest(s.at(v), 13)[1:] {
-					gaps = append(gaps, gap{v, w, s.distance(v, w)})
+	for _, rings := range []bool{false, true} {
+		for start := range unwalked {
+			for len(unwalked[start]) > 0 && (rings || degree[start] != 2) {
+				path := []int{start}
+				for at := start; len(path) == 1 || at != start && degree[at] == 2; {
+					next := slices.Min(unwalked[at])
+					remove(at, next)
+					remove(next, at)
+					path, at = append(path, next), next
 				}
+				all = append(all, path)
 			}
-		}
-		slices.SortFunc(gaps, func(a, b gap) int { return cmp.Or(cmp.Compare(a.length, b.length), a.v-b.v, a.w-b.w) })
-		for _, g := range gaps {
-			if !loose(g.v) || !loose(g.w) || otherEnd[g.v] == g.w {
-				continue
-			}
-			if paths <= n/8 && g.length > 8*longest {
-				break
-			}
-			links[g.v], links[g.w] = append(links[g.v], g.w), append(links[g.w], g.v)
-			a, b := otherEnd[g.v], otherEnd[g.w]
-			otherEnd[a], otherEnd[b] = b, a
-			paths, longest = paths-1, max(longest, g.length)
 		}
 	}
-	return links
+	return all
 }
 
 // Stops returns a piece's vertices with their arc lengths, the first once more at the end if the piece is closed.
@@ -135,11 +79,11 @@ func (s *Scene) Stops(p Piece) (vertices []int, arc []float64) {
 
 // Along returns the arc length of each of some points on a curve, given row by row in the input's coordinates.
 func (s *Scene) Along(coords []float64) []float64 {
-	all := s.index(nil)
+	nearest := s.nearestVertex()
 	points := s.Project(coords)
 	arc := make([]float64, len(points))
 	for i, p := range points {
-		v := all.nearest(coords[i*s.ambient:(i+1)*s.ambient], 1)[0]
+		v := nearest(coords[i*s.ambient : (i+1)*s.ambient])
 		piece := s.Pieces[slices.IndexFunc(s.Pieces, func(p Piece) bool { return v < p.To })]
 		arc[i] = s.Arc[v]
 		best := r3.Norm2(r3.Sub(p, s.Points[v]))
@@ -158,4 +102,20 @@ func (s *Scene) Along(coords []float64) []float64 {
 		}
 	}
 	return arc
+}
+
+// nearestVertex returns a search in the input's coordinates. A junction is found as its first vertex.
+func (s *Scene) nearestVertex() func(p []float64) int {
+	var points kdtree.Points
+	vertex, seen := map[*float64]int{}, map[int]bool{} // the tree reorders its points, which their addresses survive
+	for v, row := range s.Rows {
+		if !seen[row] {
+			points, vertex[&s.at(v)[0]], seen[row] = append(points, s.at(v)), v, true
+		}
+	}
+	tree := kdtree.New(points, false)
+	return func(p []float64) int {
+		found, _ := tree.Nearest(kdtree.Point(p))
+		return vertex[&found.(kdtree.Point)[0]]
+	}
 }

@@ -23,24 +23,24 @@ func (f frame) apply(p []float64) (q r3.Vec) {
 }
 
 // fitFrame keeps the input's axes if there are at most three, and else takes the leading principal ones.
-func fitFrame(in Input, rows []int) frame {
-	f := frame{centre: make([]float64, in.Ambient), axes: []r3.Vec{{X: 1}, {Y: 1}, {Z: 1}}}
+func fitFrame(in Input) frame {
+	f := frame{centre: make([]float64, in.Dim), axes: []r3.Vec{{X: 1}, {Y: 1}, {Z: 1}}}
 	for k := range f.centre {
 		low, high := math.Inf(1), math.Inf(-1)
-		for _, row := range rows {
-			low, high = min(low, in.at(row)[k]), max(high, in.at(row)[k])
+		for i := range in.Len() {
+			low, high = min(low, in.At(i)[k]), max(high, in.At(i)[k])
 		}
 		f.centre[k] = (low + high) / 2
 	}
-	for _, row := range rows {
-		f.radius = max(f.radius, floats.Distance(in.at(row), f.centre, 2))
+	for i := range in.Len() {
+		f.radius = max(f.radius, floats.Distance(in.At(i), f.centre, 2))
 	}
 	if f.radius == 0 {
 		f.radius = 1
 	}
-	if in.Ambient > 3 {
-		axes, _ := principalAxes(len(rows), func(i int) []float64 { return in.at(rows[i]) })
-		f.axes = make([]r3.Vec, in.Ambient)
+	if in.Dim > 3 {
+		axes, _ := principalAxes(in.Len(), in.At)
+		f.axes = make([]r3.Vec, in.Dim)
 		for k := range f.axes {
 			f.axes[k] = r3.Vec{X: axes[0][k], Y: axes[1][k], Z: axes[2][k]}
 		}

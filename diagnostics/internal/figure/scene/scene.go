@@ -1,35 +1,35 @@
-// Package scene turns a cloud into something that can be drawn: distinct vertices in three dimensions, joined into
-// triangles on a surface or put in order along a curve, with a first point of view. What it makes is for display
-// only, and no result depends on it.
+// Package scene turns the mesh on which a model is solved into something that can be drawn: no more vertices than a
+// page resolves, in three dimensions, with a first point of view. No result depends on it.
 package scene
 
 import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/graphpcn/graphpcn/numerics"
 )
 
 // MaxVertices is the size beyond which a cloud is thinned out. No screen or page resolves more.
 const MaxVertices = 120_000
 
-// Input is a cloud as its file stores it. It needs at least one point, and finite coordinates.
+// Input is a mesh of distinct points. It needs at least one, and finite coordinates.
 type Input struct {
-	Ambient   int
-	Coords    []float64 // rows x Ambient; rows may repeat and come in any order
-	Faces     [][]int   // polygons; nil for bare points
-	Dimension int       // 1 for a curve, 2 for a surface; anything higher is drawn as dots
-	Up        Axis      // the direction that points up; zero chooses one
+	numerics.Cloud       // its faces are segments or triangles
+	Rows           []int // each point's row in the user's file; nil if they are the same
+	Dimension      int   // 1 for a curve, 2 for a surface; anything higher is drawn as dots
+	Up             Axis  // the direction that points up; zero chooses one
 }
 
 // Scene is a cloud ready for drawing. It does not change after New.
 type Scene struct {
 	Dimension int
 	Points    []r3.Vec   // the vertices: inside the unit ball, with Z up
-	Rows      []int      // each vertex's row of the input
+	Rows      []int      // each vertex's row in the user's file
 	Distinct  int        // vertices before any thinning
 	Triangles [][3]int32 // of a surface, in no consistent orientation
 	Arc       []float64  // of a curve: each vertex's arc length in the input's units, never decreasing
-	Pieces    []Piece    // of a curve: its connected parts
+	Pieces    []Piece    // of a curve: its parts between ends and junctions
 	View      View       // a good first view
 	Projected bool       // Points are the first three principal components of more coordinates
 
@@ -38,27 +38,34 @@ type Scene struct {
 	frame   frame
 }
 
-// New prepares a cloud.
+// Of returns the scene of a model's own nodes and cells.
+func Of(model *numerics.Model, up Axis) *Scene {
+	mesh, rows := model.Mesh()
+	return New(Input{Cloud: mesh, Rows: rows, Dimension: model.Info().Dimension, Up: up})
+}
+
+// New prepares a mesh.
 func New(in Input) *Scene { return build(in, MaxVertices) }
 
 func build(in Input, limit int) *Scene {
-	if in.Dimension != 2 {
-		in.Faces = nil
+	s := &Scene{Dimension: in.Dimension, Distinct: in.Len(), Projected: in.Dim > 3, ambient: in.Dim, frame: fitFrame(in)}
+	if in.Dimension == 1 {
+		s.followCurve(in, limit)
+	} else {
+		s.thin(in, limit)
 	}
-	s := &Scene{Dimension: in.Dimension, Projected: in.Ambient > 3, ambient: in.Ambient}
-	rows := drawnRows(in)
-	s.frame = fitFrame(in, rows)
-	vertexOf := s.merge(in, rows, limit)
-	switch {
-	case in.Dimension == 1:
-		s.followCurve()
-	case len(in.Faces) > 0:
-		s.Triangles = splitFaces(in.Faces, vertexOf)
-	case in.Dimension == 2:
-		s.Triangles = s.triangulate()
-	}
+	s.Points = s.Project(s.coords)
 	s.orient(in.Up)
 	return s
+}
+
+// add makes a point the next vertex.
+func (s *Scene) add(in Input, point int) {
+	s.coords = append(s.coords, in.At(point)...)
+	if in.Rows != nil {
+		point = in.Rows[point]
+	}
+	s.Rows = append(s.Rows, point)
 }
 
 // Sample picks each vertex's value out of one value per input row. Nil stays nil.
@@ -87,22 +94,3 @@ func (s *Scene) DotRadius() float64 { return min(0.03, 0.7/math.Sqrt(float64(len
 
 // at returns a vertex's coordinates as given.
 func (s *Scene) at(v int) []float64 { return s.coords[v*s.ambient : (v+1)*s.ambient] }
-
-func (in Input) at(row int) []float64 { return in.Coords[row*in.Ambient : (row+1)*in.Ambient] }
-
-// drawnRows leaves out the vertices of a mesh that no face uses.
-func drawnRows(in Input) []int {
-	used := make([]bool, len(in.Coords)/in.Ambient)
-	for _, face := range in.Faces {
-		for _, row := range face {
-			used[row] = true
-		}
-	}
-	rows := make([]int, 0, len(used))
-	for row, ok := range used {
-		if ok || len(in.Faces) == 0 {
-			rows = append(rows, row)
-		}
-	}
-	return rows
-}

@@ -22,8 +22,8 @@ import (
 )
 
 func TestEveryKindOfPageLoadsCleanly(t *testing.T) {
-	points, dots := reporttest.Torus(30), reporttest.Torus(30)
-	points.Faces, dots.Dimension = nil, 3
+	dots := reporttest.Torus(30)
+	dots.Faces, dots.Dimension = nil, 3
 	unconverged := reporttest.Data(reporttest.Torus(30), 50)
 	unconverged.Verdict.Converged, unconverged.Verdict.MaxRhat = false, math.NaN()
 	for v := range unconverged.Fields[0].Mean {
@@ -40,7 +40,6 @@ func TestEveryKindOfPageLoadsCleanly(t *testing.T) {
 	}{
 		"curve":         {reporttest.Data(reporttest.Arc(100), 30), 6, false},
 		"large mesh":    {reporttest.Data(reporttest.Torus(317), 2000), 3, true},
-		"bare points":   {reporttest.Data(points, 50), 3, true},
 		"dots":          {reporttest.Data(dots, 50), 3, true},
 		"not converged": {unconverged, 3, true},
 		"no draws":      {empty, 0, false},

@@ -20,23 +20,26 @@ const Hostile = `</title></pre></script><script>window.hacked=1</script><img id=
 
 // Arc returns n points on half an ellipse.
 func Arc(n int) scene.Input {
-	in := scene.Input{Ambient: 2, Dimension: 1}
+	in := scene.Input{Cloud: numerics.Cloud{Dim: 2}, Dimension: 1}
 	for i := range n {
 		sin, cos := math.Sincos(math.Pi * float64(i) / float64(n-1))
 		in.Coords = append(in.Coords, 3*cos, sin)
+		if i > 0 {
+			in.Faces = append(in.Faces, []int{i - 1, i})
+		}
 	}
 	return in
 }
 
 // Torus returns a mesh of side x side vertices. Row i is at 2π (i / side) / side around the axis z.
 func Torus(side int) scene.Input {
-	in := scene.Input{Ambient: 3, Dimension: 2}
+	in := scene.Input{Cloud: numerics.Cloud{Dim: 3}, Dimension: 2}
 	row := func(i, j int) int { return i%side*side + j%side }
 	for i := range side {
 		for j := range side {
 			a, b := 2*math.Pi*float64(i)/float64(side), 2*math.Pi*float64(j)/float64(side)
 			in.Coords = append(in.Coords, (2+math.Cos(b))*math.Cos(a), (2+math.Cos(b))*math.Sin(a), math.Sin(b))
-			in.Faces = append(in.Faces, []int{row(i, j), row(i+1, j), row(i+1, j+1), row(i, j+1)})
+			in.Faces = append(in.Faces, []int{row(i, j), row(i+1, j), row(i+1, j+1)}, []int{row(i, j), row(i+1, j+1), row(i, j+1)})
 		}
 	}
 	return in
@@ -46,7 +49,7 @@ func Torus(side int) scene.Input {
 // κ is 10 more, and that of u is 20 more.
 func Data(in scene.Input, readings int) *report.Data {
 	random := rand.New(rand.NewPCG(1, 2))
-	rows := len(in.Coords) / in.Ambient
+	rows := len(in.Coords) / in.Dim
 	d := &report.Data{
 		Scene:    scene.New(in),
 		Verdict:  report.Verdict{Headline: "Converged.", Converged: true, Draws: 300, MaxRhat: 1.004, ESSBulk: 950, ESSTail: 880, MisfitPerDatum: 1.02},
@@ -62,7 +65,7 @@ func Data(in scene.Input, readings int) *report.Data {
 	for k, q := range []numerics.Quantity{numerics.Theta, numerics.Kappa, numerics.U} {
 		f := report.Field{Quantity: q}
 		for _, row := range d.Scene.Rows {
-			x, y := in.Coords[row*in.Ambient], in.Coords[row*in.Ambient+1]
+			x, y := in.Coords[row*in.Dim], in.Coords[row*in.Dim+1]
 			mean, sd := x+10*float64(k), 0.3+0.1*math.Sin(2*y)
 			f.Mean, f.SD, f.Truth = append(f.Mean, mean), append(f.SD, sd), append(f.Truth, mean+0.3*math.Sin(3*x))
 			f.Lower, f.Upper = append(f.Lower, mean-2*sd), append(f.Upper, mean+2*sd)
@@ -70,7 +73,7 @@ func Data(in scene.Input, readings int) *report.Data {
 		d.Fields = append(d.Fields, f)
 	}
 	for range readings {
-		at := in.Coords[random.IntN(rows)*in.Ambient:][:in.Ambient]
+		at := in.Coords[random.IntN(rows)*in.Dim:][:in.Dim]
 		d.Sensors, d.Fit.Predicted = append(d.Sensors, at...), append(d.Fit.Predicted, at[0]+20)
 		d.Fit.Readings, d.Fit.SD = append(d.Fit.Readings, at[0]+20+0.4*random.NormFloat64()), append(d.Fit.SD, 0.4)
 	}
