@@ -118,6 +118,15 @@ func TestFormatOneGivesTheReleasedFields(t *testing.T) {
 	}
 }
 
+func TestAnOrdinaryProblemGivesFormatOne(t *testing.T) {
+	s := newSite(t, "seed = 1")
+	s.start(1, coordinator.Options{}).expect(0)
+	run := s.open("posterior.db")
+	if ofStore, ofModel := run.Info.ModelFormat, must(run.Model())(t).Info().Format; ofStore != 1 || ofModel != 1 {
+		t.Fatalf("the store has format %d, and its model %d", ofStore, ofModel)
+	}
+}
+
 // Equal bytes show that each key keeps its name, and, where it has a value, that the value keeps its place.
 func TestFormatOneIsEncodedAsItWasReleased(t *testing.T) {
 	s, filled := releasedSite(t), map[string]bool{}
