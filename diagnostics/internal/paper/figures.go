@@ -68,13 +68,6 @@ var views = map[string]*scene.View{
 	"heat-sphere": {Azimuth: 75, Elevation: 15},
 }
 
-func (r *result) sensors() (coords []float64) {
-	for _, i := range r.readings.Index {
-		coords = append(coords, r.cloud.At(i)...)
-	}
-	return coords
-}
-
 // title names a run as the table does.
 func (r *result) title() string {
 	if r.label == "" {
@@ -92,7 +85,7 @@ func (r *result) profile(label string, e estimate) figure.Profile {
 }
 
 func (r *result) withReadings(p figure.Profile) figure.Profile {
-	p.Sensors, p.Readings = r.sensors(), r.readings.Values
+	p.Sensors, p.Readings = scene.Sensors(r.model), r.readings.Values
 	return p
 }
 
@@ -162,7 +155,7 @@ func (r *result) maps() []figure.Map {
 	scale := figure.Values.Spanning(e.truth, e.mean)
 	sd := draw("Posterior sd", e.sd, figure.Spread.Spanning(e.sd))
 	if !figure.Crowded(s, len(r.readings.Index)) {
-		sd.Sensors = r.sensors()
+		sd.Sensors = scene.Sensors(r.model)
 	}
 	return []figure.Map{
 		draw(r.title()+": truth", e.truth, scale), draw("Posterior mean", e.mean, scale), sd,

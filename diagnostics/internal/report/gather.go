@@ -51,8 +51,7 @@ func Gather(ctx context.Context, info store.Info, run posterior.Run, o Options) 
 	if len(o.Quantities) == 0 && !o.Fit {
 		return d, nil
 	}
-	d.Scene = scene.Of(run.Model, o.Up)
-	d.Sensors = run.Model.Readings().Coords
+	d.Scene, d.Sensors = scene.Of(run.Model, o.Up), scene.Sensors(run.Model)
 	if err := d.evaluate(ctx, run, o); err != nil {
 		return nil, err
 	}

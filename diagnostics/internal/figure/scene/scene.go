@@ -4,6 +4,7 @@ package scene
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -42,6 +43,25 @@ type Scene struct {
 func Of(model *numerics.Model, up Axis) *Scene {
 	mesh, rows := model.Mesh()
 	return New(Input{Cloud: mesh, Rows: rows, Dimension: model.Info().Dimension, Up: up})
+}
+
+// Sensors returns the coordinates at which a model takes its readings: Σ weight × node. Those that the user gave may
+// lie under a smoothed surface, which would hide them.
+func Sensors(model *numerics.Model) []float64 {
+	mesh, rows := model.Mesh()
+	readings, nodeOf := model.Readings(), make(map[int]int, len(rows))
+	for node, row := range rows {
+		nodeOf[row] = node
+	}
+	coords := slices.Clone(readings.Coords)
+	for i, place := range readings.Places {
+		for j, row := range place.Rows {
+			for k, x := range mesh.At(nodeOf[row]) { // as an offset, which stays exact far from the origin
+				coords[i*mesh.Dim+k] += place.Weights[j] * (x - readings.Coords[i*mesh.Dim+k])
+			}
+		}
+	}
+	return coords
 }
 
 // New prepares a mesh.

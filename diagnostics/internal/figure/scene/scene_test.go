@@ -160,6 +160,27 @@ func TestThePictureShowsTheSolvedCells(t *testing.T) {
 	}
 }
 
+func TestNoisyPointsAndTheirSensorsAreDrawnOnTheSmoothedSurface(t *testing.T) {
+	const noise = 0.012
+	random := rand.New(rand.NewPCG(5, 6))
+	points := hemisphere(4000, func(x, y, z float64) []float64 {
+		r := 1 + noise*random.NormFloat64()
+		return []float64{r * x, r * y, r * z}
+	})
+	model := solved(t, numerics.Geometry{Cloud: points})
+	s, sum := Of(model, 0), 0.0
+	for v := range s.Rows {
+		off := floats.Norm(s.at(v), 2) - 1
+		sum += off * off
+	}
+	if rms := math.Sqrt(sum / float64(len(s.Rows))); !near.AtMost(rms, noise/2) {
+		t.Errorf("the vertices lie %g off the sphere, and the points %g", rms, noise)
+	}
+	if got, want := Sensors(model), s.at(slices.Index(s.Rows, 1)); !near.All(got, want, 1e-12) {
+		t.Errorf("the sensor of the point %v is at %v, and its vertex at %v", points.At(1), got, want)
+	}
+}
+
 func TestThinningKeepsTheShape(t *testing.T) {
 	s := build(square(150, 150), 4000)
 	if n := len(s.Points); n > 4000 || n < 3000 || s.Distinct != 150*150 || !near.Equal(area(s), 1, 0.05) {
