@@ -5,6 +5,7 @@
 package coordinator
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -90,15 +91,9 @@ func Run(ctx context.Context, path string, o Options) error {
 }
 
 func (o *Options) complete() error {
-	if o.Store == "" {
-		o.Store = "posterior.db"
-	}
-	if o.Log == nil {
-		o.Log = hclog.NewNullLogger()
-	}
-	if o.Summary == nil {
-		o.Summary = io.Discard
-	}
+	o.Store = cmp.Or(o.Store, "posterior.db")
+	o.Log = cmp.Or(o.Log, hclog.NewNullLogger())
+	o.Summary = cmp.Or(o.Summary, io.Discard)
 	switch {
 	case o.Listen != "" && o.NATS != "":
 		return fault.Inputf("--listen embeds a NATS server and --nats uses an existing one: give one of them")

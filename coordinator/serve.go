@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 
 	"github.com/nats-io/nats.go"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphpcn/graphpcn/coordinator/internal/schedule"
 	"github.com/graphpcn/graphpcn/internal/program/cli"
@@ -168,10 +169,7 @@ func (r *run) accept(result wire.Result, before store.Head) (err error) {
 	r.counters.Accepted.Add(1)
 	r.roster.credit(result.Worker, segment.Head.Progress.Steps-before.Progress.Steps, result.Busy)
 
-	divergent := 0.0
-	for _, n := range segment.Draws.Divergent {
-		divergent += n
-	}
+	divergent := floats.Sum(segment.Draws.Divergent)
 	if divergent > 0 && r.counters.Divergent.Add(int64(divergent)) == int64(divergent) {
 		r.log.Warn("trajectories are diverging; the summary will count them", "chain", result.Chain+1)
 	}

@@ -6,6 +6,8 @@ import (
 	"io"
 
 	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
+	"github.com/graphpcn/graphpcn/diagnostics/internal/stats"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/base/stoprule"
 	"github.com/graphpcn/graphpcn/numerics"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
@@ -30,11 +32,7 @@ func (r Run) posterior() posterior.Run {
 // `diagnostics field` does. ESSTail and MCSEMean are NaN. Where the value is known, SD is 0 and Rhat and ESSBulk are NaN.
 func (r Run) Field(ctx context.Context, q numerics.Quantity, places []numerics.Place) ([]Summary, error) {
 	field, err := posterior.Field(ctx, r.posterior(), q, places)
-	var summaries []Summary
-	for _, s := range field {
-		summaries = append(summaries, Summary(s))
-	}
-	return summaries, err
+	return slice.Map(field, func(s stats.Summary) Summary { return Summary(s) }), err
 }
 
 // Diagnosis tells whether a run has converged, and what else speaks against its posterior.

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/base/stoprule"
 	"github.com/graphpcn/graphpcn/numerics"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
@@ -105,9 +106,5 @@ func (c *chains) advance(ctx context.Context, n int) error {
 // common returns as many draws of each chain as all of them have.
 func (c *chains) common() []mcmc.Draws {
 	n := slices.MinFunc(c.draws, func(a, b mcmc.Draws) int { return a.Len() - b.Len() }).Len()
-	draws := make([]mcmc.Draws, len(c.draws))
-	for i := range draws {
-		draws[i] = c.draws[i].Slice(0, n)
-	}
-	return draws
+	return slice.Map(c.draws, func(d mcmc.Draws) mcmc.Draws { return d.Slice(0, n) })
 }

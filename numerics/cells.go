@@ -1,6 +1,10 @@
 package numerics
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/graphpcn/graphpcn/internal/base/slice"
+)
 
 // Mesh returns the geometry on which the model is solved, and the first input row of each of its points. Repeated
 // points are merged, stray ones left out and noisy ones smoothed. The faces are a curve's segments or a surface's
@@ -15,10 +19,4 @@ func (m *Model) Mesh() (mesh Cloud, rows []int) {
 	return Cloud{Dim: manifold.Ambient, Coords: manifold.Points().X, Faces: faces}, widen(manifold.RowOf)
 }
 
-func widen(indices []int32) []int {
-	wide := make([]int, len(indices))
-	for k, i := range indices {
-		wide[k] = int(i)
-	}
-	return wide
-}
+func widen(indices []int32) []int { return slice.Map(indices, func(i int32) int { return int(i) }) }

@@ -48,11 +48,11 @@ func Inspect(g Geometry) Shape {
 
 func discretise(ctx context.Context, p Problem) (*discrete, error) {
 	g, points := p.Geometry, p.Geometry.Cloud.Len()
-	if err := first(g.validate(), p.Equation.validate(points), p.Prior.validate(points)); err != nil {
+	if err := cmp.Or(g.validate(), p.Equation.validate(points), p.Prior.validate(points)); err != nil {
 		return nil, err
 	}
 	m, err := geometry.New(g.input())
-	if err = first(err, ctx.Err()); err != nil {
+	if err = cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
 	}
 	d := &discrete{Domain: spectral.Domain{Manifold: m}, problem: p, operator: g.Operator}
@@ -66,7 +66,7 @@ func discretise(ctx context.Context, p Problem) (*discrete, error) {
 	} else {
 		d.Operator, err = operator.Voronoi(m)
 	}
-	if err = first(err, ctx.Err()); err != nil {
+	if err = cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
 	}
 	d.warnings = slices.Concat(m.Warnings, d.Operator.Warnings)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/base/pack"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/field"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry"
@@ -106,11 +107,7 @@ type Place struct {
 func AtRow(row int) Place { return Place{Rows: []int{row}, Weights: []float64{1}} }
 
 func (m *Model) place(nodes []int32, weights []float64) Place {
-	p := Place{Rows: make([]int, len(nodes)), Weights: weights}
-	for k, node := range nodes {
-		p.Rows[k] = int(m.points.Manifold.RowOf[node])
-	}
-	return p
+	return Place{Rows: widen(slice.Pick(m.points.Manifold.RowOf, nodes)), Weights: weights}
 }
 
 // Nearest returns the mean of the k distinct points nearest to a point: the paper's interpolation.

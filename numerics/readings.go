@@ -1,6 +1,7 @@
 package numerics
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -96,7 +97,7 @@ func (d *discrete) observe() (readings, *likelihood.Gaussian, error) {
 		return readings{}, nil, fault.Keyf(keyReadings, "each of the %d readings needs an index, or else %d coordinates", m, cloud.Dim)
 	}
 	sd, err := o.noise()
-	if err = first(finiteField(keyReadings, o.Values, m), err); err != nil {
+	if err = cmp.Or(finiteField(keyReadings, o.Values, m), err); err != nil {
 		return readings{}, nil, err
 	}
 	r := readings{Coords: slices.Clone(o.Coords), Values: slices.Clone(o.Values), SD: sd}

@@ -1,6 +1,7 @@
 package numerics
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -14,15 +15,6 @@ const (
 )
 
 func notFinite(x float64) bool { return x-x != 0 }
-
-func first(errs ...error) error {
-	for _, err := range errs {
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
 
 func oneOf(key, value string, choices ...string) error {
 	if value == "" || slices.Contains(choices, value) {
@@ -67,7 +59,7 @@ func (g Geometry) validate() error {
 	if g.Closed && len(g.Boundary) > 0 {
 		return fault.Keyf("geometry.boundary", "a closed manifold has no boundary points: give one or the other")
 	}
-	return first(
+	return cmp.Or(
 		oneOf("geometry.operator", g.Operator, "auto", operatorGPDM, operatorVoronoi),
 		notNegative("geometry.dimension", g.Dimension), optional("geometry.ghosts", g.Ghosts),
 		notNegative("geometry.neighbors", g.Neighbors), notNegative("geometry.epsilon", g.Epsilon),
@@ -78,7 +70,7 @@ func (e Equation) validate(points int) error {
 	if _, known := equations[e.Kind]; !known {
 		return fault.Keyf("model.kind", `%q is no equation: use "elliptic" or "heat"`, e.Kind)
 	}
-	return first(
+	return cmp.Or(
 		finiteField("model.source", e.Source, points), fieldLength("model.dirichlet", e.Dirichlet, points),
 		notNegative("model.time", e.Time), notNegative("model.diffusivity", e.Diffusivity),
 	)
@@ -88,7 +80,7 @@ func (p Prior) validate(points int) error {
 	if p.Tau != 0 && p.Length != 0 {
 		return fault.Keyf("prior.length", "length stands for tau: give only one of them")
 	}
-	return first(
+	return cmp.Or(
 		oneOf("prior.laplacian", p.Laplacian, spectral.Beltrami, spectral.SelfTuned, spectral.SelfTunedPlain),
 		notNegative("prior.tau", p.Tau), notNegative("prior.length", p.Length), notNegative("prior.s", p.S),
 		notNegative("prior.modes", p.Modes), optional("prior.boundary_modes", p.BoundaryModes),

@@ -62,9 +62,7 @@ func Join(ctx context.Context, o Options) error {
 	case o.MaxIdle < 0:
 		return fault.Inputf("--max-idle is negative: give a time such as 10m")
 	}
-	if o.Log == nil {
-		o.Log = hclog.NewNullLogger()
-	}
+	o.Log = cmp.Or(o.Log, hclog.NewNullLogger())
 	o.Threads = cmp.Or(o.Threads, runtime.GOMAXPROCS(0))
 	host, _ := os.Hostname()
 	w := &worker{Options: o, version: cli.Version(), reconnected: make(chan struct{}, 1)}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
 	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/program/cli"
 	"github.com/graphpcn/graphpcn/internal/run/reader"
 	"github.com/graphpcn/graphpcn/internal/run/store"
@@ -89,10 +90,7 @@ type entry struct {
 // writeList writes a line for each run, or a JSON array of objects.
 func writeList(w io.Writer, entries []entry, asJSON bool) error {
 	if asJSON {
-		objects := []map[string]any{}
-		for _, e := range entries {
-			objects = append(objects, e.object())
-		}
+		objects := slice.Map(entries, entry.object)
 		return posterior.WriteJSON(w, objects)
 	}
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)

@@ -11,7 +11,7 @@ type rule struct{ packages, imports string }
 
 const (
 	inNumerics = " numerics/internal/"
-	encoding   = " internal/base/fault internal/base/pack"
+	encoding   = " internal/base/fault internal/base/pack internal/base/slice"
 	linalg     = encoding + inNumerics + "linalg/..."
 	mesh       = linalg + inNumerics + "mesh/..."
 	format     = inNumerics + "format"

@@ -15,6 +15,7 @@ import (
 
 	"github.com/graphpcn/graphpcn/coordinator/internal/simulate"
 	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/input/text"
 	"github.com/graphpcn/graphpcn/numerics"
 )
@@ -111,18 +112,12 @@ func (e Example) Data(ctx context.Context) (*Data, error) {
 	}
 	slices.Sort(d.Sensors)
 	noisy := simulate.Noisy(d.U, e.noise, seed)
-	for _, i := range d.Sensors {
-		d.Readings = append(d.Readings, round(noisy[i], 5))
-	}
+	d.Readings = rounded(slice.Pick(noisy, d.Sensors), 5)
 	return d, nil
 }
 
 func (d *Data) evaluate(f function) []float64 {
-	values := make([]float64, len(d.Angles))
-	for i, at := range d.Angles {
-		values[i] = f(at[0], at[1])
-	}
-	return values
+	return slice.Map(d.Angles, func(at [2]float64) float64 { return f(at[0], at[1]) })
 }
 
 // round keeps so many decimals, which also hides the last bits, in which processors differ.

@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/input/geofile"
 	"github.com/graphpcn/graphpcn/internal/program/output"
 )
@@ -69,10 +70,8 @@ func (e Example) files(ctx context.Context, paper bool) ([]file, error) {
 	files := []file{{"problem.toml", e.problemFile(d, paper)}, d.pointsFile()}
 	if d.Boundary != nil {
 		var values []float64
-		for _, i := range d.Boundary {
-			if e.forced {
-				values = append(values, round(d.U[i], 10))
-			}
+		if e.forced {
+			values = rounded(slice.Pick(d.U, d.Boundary), 10)
 		}
 		files = append(files, file{"boundary.csv", indexed(d.Boundary, values)})
 	}
@@ -84,11 +83,7 @@ func (e Example) files(ctx context.Context, paper bool) ([]file, error) {
 }
 
 func rounded(values []float64, decimals int) []float64 {
-	out := make([]float64, len(values))
-	for i, x := range values {
-		out[i] = round(x, decimals)
-	}
-	return out
+	return slice.Map(values, func(x float64) float64 { return round(x, decimals) })
 }
 
 func (d *Data) csv(columns ...geofile.Column) []byte {

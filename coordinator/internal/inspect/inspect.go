@@ -13,6 +13,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/input/geofile"
 	"github.com/graphpcn/graphpcn/internal/input/problem"
 	"github.com/graphpcn/graphpcn/internal/input/text"
@@ -154,10 +155,7 @@ func (r *Report) WriteText(w io.Writer) error {
 
 func list[T any](items []T, format string) string {
 	const most = 16
-	var words []string
-	for _, item := range items[:min(most, len(items))] {
-		words = append(words, fmt.Sprintf(format, item))
-	}
+	words := slice.Map(items[:min(most, len(items))], func(item T) string { return fmt.Sprintf(format, item) })
 	if len(items) > most {
 		words = append(words, "...")
 	}

@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -42,8 +43,7 @@ type Server struct {
 func NewServer(conn *nats.Conn, run string, embedded bool, log hclog.Logger) (*Server, error) {
 	js, err := jetstream.New(conn, jetstream.WithDefaultTimeout(patience), jetstream.WithPublishAsyncTimeout(patience),
 		jetstream.WithPublishAsyncErrHandler(func(_ jetstream.JetStream, _ *nats.Msg, err error) {
-			var refusal *jetstream.APIError
-			if errors.As(err, &refusal) {
+			if _, ok := errors.AsType[*jetstream.APIError](err); ok {
 				log.Warn("the server refused a task; it will be queued again", "error", err)
 			}
 		}))
@@ -140,12 +140,8 @@ func overLimit(err error) bool {
 		return false
 	}
 	text := strings.ToLower(refusal.Description)
-	for _, sign := range []string{"insufficient", "maximum", "max bytes", "exceed", "limit", "no suitable peers", "replicas"} {
-		if strings.Contains(text, sign) {
-			return true
-		}
-	}
-	return false
+	signs := []string{"insufficient", "maximum", "max bytes", "exceed", "limit", "no suitable peers", "replicas"}
+	return slices.ContainsFunc(signs, func(sign string) bool { return strings.Contains(text, sign) })
 }
 
 // The streams reserve their room, so that a small server refuses at once and not in mid-run.

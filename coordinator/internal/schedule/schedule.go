@@ -10,6 +10,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/base/stoprule"
 	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/internal/run/wire"
@@ -245,18 +246,10 @@ func (s *Scheduler) Shown() int {
 
 // Draws returns the first n draws of every chain. They never change, and may be read from any goroutine.
 func (s *Scheduler) Draws(n int) []mcmc.Draws {
-	draws := make([]mcmc.Draws, len(s.chains))
-	for i := range s.chains {
-		draws[i] = s.chains[i].draws.Slice(0, n)
-	}
-	return draws
+	return slice.Map(s.chains, func(c chain) mcmc.Draws { return c.draws.Slice(0, n) })
 }
 
 // Progress returns how far each chain has come.
 func (s *Scheduler) Progress() []store.Progress {
-	progress := make([]store.Progress, len(s.chains))
-	for i := range s.chains {
-		progress[i] = s.chains[i].head.Progress
-	}
-	return progress
+	return slice.Map(s.chains, func(c chain) store.Progress { return c.head.Progress })
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/input/geofile"
 	"github.com/graphpcn/graphpcn/internal/input/problem"
 	"github.com/graphpcn/graphpcn/internal/program/output"
@@ -85,9 +86,5 @@ func Run(ctx context.Context, o Options, log hclog.Logger) error {
 func Noisy(values []float64, sd float64, seed uint64) []float64 {
 	const stream = 0x6e6f697365 // keeps the noise apart from chains with the same seed
 	random := rand.New(rand.NewPCG(seed, stream))
-	noisy := make([]float64, len(values))
-	for i, x := range values {
-		noisy[i] = x + sd*random.NormFloat64()
-	}
-	return noisy
+	return slice.Map(values, func(x float64) float64 { return x + sd*random.NormFloat64() })
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/input/table"
 	"github.com/graphpcn/graphpcn/internal/input/text"
 )
@@ -142,10 +143,7 @@ func (f *file) add(t *table.Table, c *table.Column, rows []int) error {
 	if slices.IsSorted(rows) {
 		values = values[rows[0]:]
 	} else {
-		unordered := slices.Clone(values)
-		for i, row := range rows {
-			values[i] = unordered[row]
-		}
+		values = slice.Pick(values, rows)
 	}
 	f.columns[c.Name] = values
 	if isVariable(c.Name) {

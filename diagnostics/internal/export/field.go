@@ -1,6 +1,7 @@
 package export
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -45,9 +46,7 @@ func ReadSites(ctx context.Context, path string, model *numerics.Model, k int) (
 	if err != nil {
 		return Sites{}, err
 	}
-	if k == 0 {
-		k = min(model.Info().Dimension+1, model.Info().Nodes)
-	}
+	k = cmp.Or(k, min(model.Info().Dimension+1, model.Info().Nodes))
 	s := Sites{file.Cloud, make([]numerics.Place, file.Cloud.Len()), file.Warnings}
 	far, firstFar := 0, 0
 	for i := range s.Places {

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/program/output"
 )
 
 // stagePrefix starts the name of the hidden folder in which an export is put together.
@@ -76,21 +77,11 @@ func claim(path string, inputs []string, ours func(dir, name string) bool) (crea
 			return nil
 		case entry.IsDir() && strings.HasPrefix(name, stagePrefix): // this export's, or a killed one's
 			return fs.SkipDir
-		case !ours(path, name) || isInput(filepath.Join(path, name), inputs):
+		case !ours(path, name) || output.IsInput(filepath.Join(path, name), inputs):
 			return fault.Inputf("%s holds %q, which no export in this format wrote: name a new or empty folder", path, name)
 		}
 		return nil
 	})
-}
-
-func isInput(path string, inputs []string) bool {
-	info, err := os.Stat(path)
-	for _, input := range inputs {
-		if other, otherErr := os.Stat(input); err == nil && otherErr == nil && os.SameFile(info, other) {
-			return true
-		}
-	}
-	return false
 }
 
 // moveEntries moves the content of one folder into another: all of it or, on an error, none.
@@ -117,8 +108,7 @@ func moveEntries(from, to string) error {
 
 // cannotWrite words an error of the file system in terms of the folder that the user named.
 func cannotWrite(path string, err error) error {
-	var pathErr *fs.PathError
-	if errors.As(err, &pathErr) {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		return fmt.Errorf("cannot write %s: %w", path, pathErr.Err)
 	}
 	return err

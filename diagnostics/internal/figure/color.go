@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/plot/palette"
 	"gonum.org/v1/plot/palette/moreland"
+
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 )
 
 // Palette is a perceptually uniform run of colours.
@@ -33,10 +35,7 @@ var tables = sync.OnceValue(func() [3]*Table {
 })
 
 func rising(controls ...uint32) palette.ColorMap {
-	colors := make([]color.Color, len(controls))
-	for i, c := range controls {
-		colors[i] = rgb(c)
-	}
+	colors := slice.Map(controls, func(c uint32) color.Color { return rgb(c) })
 	m, err := moreland.NewLuminance(colors)
 	if err != nil {
 		panic(err) // the constants above are out of order

@@ -9,6 +9,8 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
+
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 )
 
 // area is the inside of a chart, with the maps from data to the page.
@@ -136,9 +138,5 @@ func tinted(img image.Image, tint color.Color) image.Image {
 
 // count returns 1, 2, ..., n.
 func count(n int) []float64 {
-	x := make([]float64, n)
-	for i := range x {
-		x[i] = float64(i + 1)
-	}
-	return x
+	return slice.Map(slice.Span[int](1, n+1), func(i int) float64 { return float64(i) })
 }

@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"github.com/graphpcn/graphpcn/diagnostics/internal/figure/scene"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 )
 
 // Profile is a field on a curve against arc length. The slices but the last two have one value per vertex of the
@@ -47,7 +48,7 @@ func (p Profile) draw(c canvas) {
 	eachPiece := func(do func(arc []float64, along func([]float64) []float64)) {
 		for _, piece := range s.Pieces {
 			vertices, arc := s.Stops(piece)
-			do(arc, func(values []float64) []float64 { return pick(values, vertices) })
+			do(arc, func(values []float64) []float64 { return slice.Pick(values, vertices) })
 		}
 	}
 	eachPiece(func(arc []float64, along func([]float64) []float64) {
@@ -61,10 +62,7 @@ func (p Profile) draw(c canvas) {
 	if p.Readings != nil {
 		a.scatter(reading, a.points(sensors, p.Readings))
 	} else if marked {
-		feet := make([]vg.Point, len(sensors))
-		for i, arc := range sensors {
-			feet[i] = vg.Point{X: a.x(arc), Y: a.Min.Y + 2.5}
-		}
+		feet := slice.Map(sensors, func(arc float64) vg.Point { return vg.Point{X: a.x(arc), Y: a.Min.Y + 2.5} })
 		a.scatter(dots(ink, 2*len(feet)+200), feet)
 	}
 	eachPiece(func(arc []float64, along func([]float64) []float64) {
@@ -75,14 +73,6 @@ func (p Profile) draw(c canvas) {
 			a.line(truth, arc, along(p.Truth))
 		}
 	})
-}
-
-func pick(values []float64, indices []int) []float64 {
-	picked := make([]float64, len(indices))
-	for i, index := range indices {
-		picked[i] = values[index]
-	}
-	return picked
 }
 
 // Crowded reports whether sensors are so many that marking them would hide the field and tell nothing.

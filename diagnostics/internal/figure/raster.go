@@ -4,6 +4,7 @@ import (
 	"image"
 	"image/color"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -29,10 +30,7 @@ func newRaster(low, size r3.Vec, pixelsPerUnit float64) *raster {
 		corner: r3.Vec{X: low.X, Y: low.Y + size.Y},
 	}
 	r.scale = r3.Vec{X: float64(r.width) / size.X, Y: -float64(r.height) / size.Y}
-	r.depth, r.color = make([]float32, r.width*r.height), make([]color.NRGBA, r.width*r.height)
-	for i := range r.depth {
-		r.depth[i] = -2
-	}
+	r.depth, r.color = slices.Repeat([]float32{-2}, r.width*r.height), make([]color.NRGBA, r.width*r.height)
 	return r
 }
 

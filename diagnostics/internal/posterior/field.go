@@ -6,6 +6,7 @@ import (
 	"runtime"
 
 	"github.com/graphpcn/graphpcn/diagnostics/internal/stats"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics"
 )
 
@@ -23,11 +24,7 @@ func (r Run) orAll(places []numerics.Place) []numerics.Place {
 	if places != nil {
 		return places
 	}
-	rows := make([]int, r.Model.Cloud().Len())
-	for i := range rows {
-		rows[i] = i
-	}
-	return Places(rows)
+	return Places(slice.Span[int](0, r.Model.Cloud().Len()))
 }
 
 // Sizes of what is evaluated at once, in values.

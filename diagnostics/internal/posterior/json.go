@@ -8,6 +8,8 @@ import (
 	"math"
 	"strconv"
 	"unicode/utf16"
+
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 )
 
 // Number is a float that JSON can hold whatever its value. NaN is null, and an
@@ -52,10 +54,7 @@ func (v Variable) Figures() Figures {
 
 // WriteJSON writes the summary for programs.
 func (s *Summary) WriteJSON(w io.Writer) error {
-	variables := make([]Figures, len(s.Variables))
-	for i, v := range s.Variables {
-		variables[i] = v.Figures()
-	}
+	variables := slice.Map(s.Variables, Variable.Figures)
 	return WriteJSON(w, struct {
 		Converged      bool      `json:"converged"`
 		Reason         string    `json:"reason,omitempty"`

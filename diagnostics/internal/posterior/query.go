@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphpcn/graphpcn/diagnostics/internal/stats"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics"
 )
 
@@ -113,11 +114,6 @@ func Exceedance(ctx context.Context, run Run, q numerics.Quantity, threshold flo
 	return share, nil
 }
 
-func countAbove(x []float64, threshold float64) (n int) {
-	for _, v := range x {
-		if v > threshold {
-			n++
-		}
-	}
-	return n
+func countAbove(x []float64, threshold float64) int {
+	return slice.Count(x, func(v float64) bool { return v > threshold })
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/graphpcn/graphpcn/diagnostics/internal/stats"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
 
@@ -88,10 +89,7 @@ func (r *Rule) apply(chains []mcmc.Draws, n int, hurry bool, table []Variable) V
 }
 
 func (r *Rule) worstFirst(g group) []int {
-	order := make([]int, g.to-g.from)
-	for i := range order {
-		order[i] = g.from + i
-	}
+	order := slice.Span[int](g.from, g.to)
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(r.shortfalls[b], r.shortfalls[a]) })
 	return order
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/graphpcn/graphpcn/diagnostics/internal/stats"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 )
 
 // Summary is the verdict on a set of draws, with the figures behind it.
@@ -54,10 +55,7 @@ func Summarize(run Run) (*Summary, error) {
 	}
 	rule := NewRule(run.Model, run.TargetESS, run.MaxRhat)
 	if s.Draws > 0 {
-		s.Variables = make([]Variable, len(rule.names))
-		for v := range s.Variables {
-			s.Variables[v].Name = rule.names[v]
-		}
+		s.Variables = slice.Map(rule.names, func(name string) Variable { return Variable{Name: name} })
 	}
 	s.Verdict = rule.apply(run.Chains, s.Draws, false, s.Variables)
 	advice := moreDraws

@@ -14,6 +14,7 @@ import (
 
 	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
 	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/input/geofile"
 	"github.com/graphpcn/graphpcn/internal/input/problem"
 	"github.com/graphpcn/graphpcn/internal/input/text"
@@ -84,12 +85,7 @@ func (s Selector) resolve(model *numerics.Model) (selection, error) {
 	if err != nil {
 		return selection{}, err
 	}
-	var rows []int
-	for row := range cloud.Len() {
-		if r.holds(row) {
-			rows = append(rows, row)
-		}
-	}
+	rows := slices.DeleteFunc(slice.Span[int](0, cloud.Len()), func(row int) bool { return !r.holds(row) })
 	query, area := posterior.OverRegion(name, rows, model.Areas())
 	if !(area > 0) {
 		low, high := geofile.Bounds(cloud)
@@ -152,10 +148,7 @@ func listed(path string, points int) (region, error) {
 		column = t.Columns[0]
 	}
 	rows, err := t.Indices(column, nil, points)
-	member := make([]bool, points)
-	for _, row := range rows {
-		member[row] = true
-	}
+	member := slice.Mark(points, rows)
 	return region{func(row int) bool { return member[row] }, []string{path}}, err
 }
 

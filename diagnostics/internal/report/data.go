@@ -8,6 +8,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/graphpcn/graphpcn/diagnostics/internal/figure/scene"
 	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
 	"github.com/graphpcn/graphpcn/internal/run/store"
@@ -81,10 +83,7 @@ type Fit struct{ Readings, SD, Predicted []float64 }
 // Residuals returns reading less prediction, in units of the noise's sd.
 func (f Fit) Residuals() []float64 {
 	residuals := difference(f.Readings, f.Predicted)
-	for i := range residuals {
-		residuals[i] /= f.SD[i]
-	}
-	return residuals
+	return floats.DivTo(residuals, residuals, f.SD)
 }
 
 // Trace is a variable with its draws.
@@ -105,13 +104,7 @@ type Chain struct {
 	Divergent, Failed int
 }
 
-func difference(a, b []float64) []float64 {
-	d := make([]float64, len(a))
-	for i := range d {
-		d[i] = a[i] - b[i]
-	}
-	return d
-}
+func difference(a, b []float64) []float64 { return floats.SubTo(make([]float64, len(a)), a, b) }
 
 // symbol returns how a quantity is written.
 func symbol(q numerics.Quantity) string {

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/input/text"
 	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/numerics"
@@ -70,9 +71,6 @@ func boundary(m numerics.Info) string {
 	case m.Dimension == 1:
 		return "with " + text.Count(len(m.Loops), "end")
 	}
-	sizes := make([]string, len(m.Loops))
-	for i, n := range m.Loops {
-		sizes[i] = strconv.Itoa(n)
-	}
+	sizes := slice.Map(m.Loops, strconv.Itoa)
 	return "with " + text.Count(len(sizes), "boundary loop") + " (points: " + strings.Join(sizes, ", ") + ")"
 }

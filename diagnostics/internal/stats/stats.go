@@ -7,7 +7,10 @@
 // tail indicators.
 package stats
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Summary describes one variable. NaN means undefined.
 type Summary struct {
@@ -90,12 +93,7 @@ func Stuck(chains [][]float64) int {
 }
 
 func constant(x []float64) bool {
-	for _, v := range x {
-		if v != x[0] {
-			return false
-		}
-	}
-	return true
+	return !slices.ContainsFunc(x, func(v float64) bool { return v != x[0] })
 }
 
 // locate loads the chains and fills in the moments and quantiles.
@@ -175,9 +173,4 @@ func (w *Workspace) quantile(p float64) float64 {
 }
 
 // resize returns s with length n and arbitrary contents.
-func resize[T any](s []T, n int) []T {
-	if cap(s) < n {
-		return make([]T, n)
-	}
-	return s[:n]
-}
+func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }

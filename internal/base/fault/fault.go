@@ -39,11 +39,10 @@ func Rowf(key string, row int, format string, args ...any) error {
 
 // ExitStatus is 0 for nil, 2 for bad input, 3 for no convergence and 1 for any other failure.
 func ExitStatus(err error) int {
-	var input *Input
 	switch {
 	case err == nil:
 		return 0
-	case errors.As(err, &input):
+	case errors.As(err, new(*Input)):
 		return 2
 	case errors.Is(err, ErrNotConverged):
 		return 3

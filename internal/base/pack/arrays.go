@@ -10,19 +10,16 @@ import (
 	"golang.org/x/sys/cpu"
 )
 
-// Floats, Floats32 and Ints travel as one msgpack bin of little-endian values: some 20 times faster than an array.
+// Floats and Ints travel as one msgpack bin of little-endian values: some 20 times faster than an array.
 type (
-	Floats   []float64
-	Floats32 []float32
-	Ints     []int32
+	Floats []float64
+	Ints   []int32
 )
 
-func (a Floats) EncodeMsgpack(e *msgpack.Encoder) error    { return encode(e, a) }
-func (a Floats32) EncodeMsgpack(e *msgpack.Encoder) error  { return encode(e, a) }
-func (a Ints) EncodeMsgpack(e *msgpack.Encoder) error      { return encode(e, a) }
-func (a *Floats) DecodeMsgpack(d *msgpack.Decoder) error   { return decode(d, a) }
-func (a *Floats32) DecodeMsgpack(d *msgpack.Decoder) error { return decode(d, a) }
-func (a *Ints) DecodeMsgpack(d *msgpack.Decoder) error     { return decode(d, a) }
+func (a Floats) EncodeMsgpack(e *msgpack.Encoder) error  { return encode(e, a) }
+func (a Ints) EncodeMsgpack(e *msgpack.Encoder) error    { return encode(e, a) }
+func (a *Floats) DecodeMsgpack(d *msgpack.Decoder) error { return decode(d, a) }
+func (a *Ints) DecodeMsgpack(d *msgpack.Decoder) error   { return decode(d, a) }
 
 // Finite reports whether a holds no NaN and no infinity.
 func Finite[S ~[]T, T float32 | float64](a S) bool {
@@ -44,7 +41,7 @@ func (a Ints) Permutation() bool {
 	return a.Within(len(a)) && len(slices.Compact(slices.Sorted(slices.Values(a)))) == len(a)
 }
 
-type number interface{ float32 | float64 | int32 }
+type number interface{ float64 | int32 }
 
 func encode[S ~[]T, T number](e *msgpack.Encoder, a S) error {
 	if len(a) == 0 {

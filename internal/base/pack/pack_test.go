@@ -11,7 +11,7 @@ import (
 
 type sample struct {
 	F     Floats
-	G     Floats32
+	G     Floats
 	I     []Ints
 	Empty Floats
 	Text  map[string]string
@@ -23,7 +23,7 @@ type sample struct {
 
 func example() sample {
 	return sample{
-		F: Floats{1, -0.1, math.Inf(1)}, G: Floats32{2.5}, I: []Ints{{-1, 70000}, nil},
+		F: Floats{1, -0.1, math.Inf(1)}, G: Floats{2.5}, I: []Ints{{-1, 70000}, nil},
 		Text: map[string]string{"a": string(make([]byte, 300)), "b": ""},
 		N:    -1 << 40, U: math.MaxUint64, X: math.Pi, When: time.Unix(1e9, 5),
 	}

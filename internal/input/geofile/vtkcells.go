@@ -1,6 +1,10 @@
 package geofile
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/graphpcn/graphpcn/internal/base/slice"
+)
 
 // VTK's numbers for types of cell.
 const (
@@ -76,11 +80,7 @@ func (r *vtkReader) labelledIndices(label string, n int) []int {
 
 func (r *vtkReader) indices(n int, kind string) []int {
 	values := r.array(1, n, kind)
-	out := make([]int, len(values))
-	for i, x := range values {
-		out[i] = r.integer(x)
-	}
-	return out
+	return slice.Map(values, r.integer)
 }
 
 func (r *vtkReader) cellTypes(n int) {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/input/geofile"
 	"github.com/graphpcn/graphpcn/internal/input/text"
 )
@@ -61,15 +62,9 @@ func (l *loader) readCovariance(r *readings, path string) error {
 			text.Count(t.Rows, "row"), text.Count(len(columns), "column"), r.Rows, r.Rows, r.Path)
 	}
 	if t.Rows != r.Rows {
-		kept = make([]int, t.Rows)
-		for i := range kept {
-			kept[i] = i
-		}
+		kept = slice.Span[int](0, t.Rows)
 	}
-	chosen := columns[:0:0]
-	for _, k := range kept {
-		chosen = append(chosen, columns[k])
-	}
+	chosen := slice.Pick(columns, kept)
 	gamma, err := t.Matrix(chosen, kept)
 	if err != nil {
 		return err

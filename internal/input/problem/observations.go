@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/input/geofile"
 	"github.com/graphpcn/graphpcn/internal/input/table"
 	"github.com/graphpcn/graphpcn/internal/input/text"
@@ -136,11 +137,7 @@ func (l *loader) readValues(r *readings) error {
 	if err != nil {
 		return err
 	}
-	for row, x := range values {
-		if !math.IsNaN(x) {
-			r.kept = append(r.kept, row)
-		}
-	}
+	r.kept = slices.DeleteFunc(slice.Span[int](0, len(values)), func(row int) bool { return math.IsNaN(values[row]) })
 	if len(r.kept) == 0 {
 		return r.Errorf(-1, "every reading is empty or NA: check the column %s", r.List([]*table.Column{r.value}))
 	}

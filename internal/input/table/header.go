@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 )
 
 // isRow reports whether a record is beyond doubt a row of the table: it has a number or a gap in each numeric column.
@@ -84,13 +86,7 @@ func (l *layout) headerScore(r record, numeric []bool) int {
 	case known == 0 && (n > l.width || n < last && (!rowNames || len(names) == l.width)):
 		return 0
 	}
-	score := 1000 * known
-	for _, name := range names {
-		if !isUnit(name) {
-			score++
-		}
-	}
-	return score
+	return 1000*known + len(names) - slice.Count(names, isUnit)
 }
 
 // names returns a record's cells as names. A header typed by hand may have another separator than its rows, and
@@ -122,13 +118,8 @@ func areUnits(r record, numeric []bool) bool {
 	return true
 }
 
-func knownNames(cells []string) (n int) {
-	for _, cell := range cells {
-		if cell != "" && !isDigit(cell[0]) && knownName(plainName(cell)) {
-			n++
-		}
-	}
-	return n
+func knownNames(cells []string) int {
+	return slice.Count(cells, func(cell string) bool { return cell != "" && !isDigit(cell[0]) && knownName(plainName(cell)) })
 }
 
 // isCounting knows the column names 0, 1, 2 ... that pandas makes up, with or without a cell above its row labels.

@@ -3,6 +3,8 @@ package table
 import (
 	"slices"
 	"strconv"
+
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 )
 
 // The layout is judged from the top of a file: so many records, or so many cells.
@@ -31,17 +33,8 @@ type record struct {
 	comment bool
 }
 
-func (r record) count(holds func(kind) bool) (n int) {
-	for _, k := range r.kinds {
-		if holds(k) {
-			n++
-		}
-	}
-	return n
-}
-
-func (r record) numbers() int { return r.count(kind.numeric) }
-func (r record) words() int   { return r.count(func(k kind) bool { return k == word }) }
+func (r record) numbers() int { return slice.Count(r.kinds, kind.numeric) }
+func (r record) words() int   { return slice.Count(r.kinds, func(k kind) bool { return k == word }) }
 
 // detect tries each separator and keeps the one that gives the most rows of numbers under a header that fits.
 // Of equal readings the first wins.

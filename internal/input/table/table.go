@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/input/text"
 )
 
@@ -206,10 +207,7 @@ func (t *Table) label(c *Column) string {
 // List names columns for a message.
 func (t *Table) List(columns []*Column) string {
 	const most = 12
-	var names []string
-	for _, c := range columns[:min(most, len(columns))] {
-		names = append(names, t.label(c))
-	}
+	names := slice.Map(columns[:min(most, len(columns))], t.label)
 	if len(columns) > most {
 		names = append(names, "...")
 	}

@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/run/store"
@@ -29,10 +30,8 @@ func Check(path string, inputs []string) error {
 	if info.IsDir() {
 		return fault.Inputf("%s is a folder: name a file to write", path)
 	}
-	for _, input := range inputs {
-		if other, err := os.Stat(input); err == nil && os.SameFile(info, other) {
-			return fault.Inputf("%s is an input file and will not be overwritten: choose another name for the output", path)
-		}
+	if IsInput(path, inputs) {
+		return fault.Inputf("%s is an input file and will not be overwritten: choose another name for the output", path)
 	}
 	if store.Is(path) {
 		return fault.Inputf("%s is a store and will not be overwritten: choose another name for the output", path)
@@ -41,6 +40,15 @@ func Check(path string, inputs []string) error {
 		return fault.Inputf("%s is read-only and will not be overwritten: choose another name for the output", path)
 	}
 	return nil
+}
+
+// IsInput reports whether path is one of the input files, under any name.
+func IsInput(path string, inputs []string) bool {
+	info, err := os.Stat(path)
+	return err == nil && slices.ContainsFunc(inputs, func(input string) bool {
+		other, err := os.Stat(input)
+		return err == nil && os.SameFile(info, other)
+	})
 }
 
 // Write creates or replaces a file with what write produces; the writer is buffered. If anything fails, a file that

@@ -70,8 +70,7 @@ func EnsureToken(path string, log hclog.Logger) (string, error) {
 
 // withoutPath drops the path from an error, since a user may have given the secret in place of its file.
 func withoutPath(err error) error {
-	var failure *fs.PathError
-	if errors.As(err, &failure) {
+	if failure, ok := errors.AsType[*fs.PathError](err); ok {
 		return failure.Err
 	}
 	return err

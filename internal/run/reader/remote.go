@@ -13,6 +13,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/run/bus"
 	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/internal/run/wire"
@@ -69,10 +70,7 @@ func dialRun(ctx context.Context, url string, o Options) (*remote, error) {
 	if err != nil {
 		return nil, err
 	}
-	var names []string
-	for _, offer := range offers {
-		names = append(names, fmt.Sprintf("%s (%s)", offer.Run, offer.Problem))
-	}
+	names := slice.Map(offers, func(o wire.Offer) string { return fmt.Sprintf("%s (%s)", o.Run, o.Problem) })
 	return nil, fault.Inputf("%s has %d runs: choose with --run among %s", url, len(offers), strings.Join(names, ", "))
 }
 

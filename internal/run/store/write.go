@@ -108,8 +108,7 @@ func (s *Store) Commit(status Status, segments []Segment) error {
 	err := s.guard(func() error {
 		return s.db.Update(func(tx *bolt.Tx) error { return commit(tx, status, segments) })
 	})
-	var damage *Damage
-	if err == nil || errors.As(err, &damage) {
+	if err == nil || errors.As(err, new(*Damage)) {
 		return err
 	}
 	return fmt.Errorf("cannot write to %s: %w. The draws committed before are intact: if the disk is full, free some "+

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/graphpcn/graphpcn/diagnostics"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/input/geofile"
 	"github.com/graphpcn/graphpcn/numerics"
 	"github.com/graphpcn/graphpcn/numerics/internal/forward/elliptic"
@@ -137,7 +138,7 @@ func BenchmarkESS(b *testing.B) {
 func BenchmarkSolvers(b *testing.B) {
 	m, op := dome(b, "elliptic", 100_000, 60).operator()
 	graph := must(elliptic.NewGraph(op, m.Boundary()))
-	order, nodes := field.Span(0, len(graph.Interior())), graph.Interior()
+	order, nodes := slice.Span[int32](0, len(graph.Interior())), graph.Interior()
 	slices.SortFunc(order, func(i, j int32) int { return int(nodes[i] - nodes[j]) })
 	a, mass := must(graph.Matrix()).Permute(order), field.Gather(op.Mass, slices.Sorted(slices.Values(nodes)))
 	compare := func(task string, work func() (answer func() float64)) {

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/testkit/near"
 	"github.com/graphpcn/graphpcn/numerics/internal/forward"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
@@ -99,7 +100,7 @@ func RodLaplacian(t *testing.T, n int) *spectral.Laplacian {
 type rodEnds struct{ op *operator.Operator }
 
 func (r rodEnds) Interior() []int32 {
-	nodes := field.Span(1, len(r.op.Mass)-1)
+	nodes := slice.Span[int32](1, len(r.op.Mass)-1)
 	slices.Reverse(nodes)
 	return nodes
 }

@@ -6,6 +6,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/kdtree"
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 )
 
 // Piece is a part of a curve between ends or junctions: the vertices From to To-1, in order.
@@ -67,10 +69,7 @@ func paths(in Input) (all [][]int) {
 
 // Stops returns a piece's vertices with their arc lengths, the first once more at the end if the piece is closed.
 func (s *Scene) Stops(p Piece) (vertices []int, arc []float64) {
-	for v := p.From; v < p.To; v++ {
-		vertices = append(vertices, v)
-	}
-	arc = slices.Clone(s.Arc[p.From:p.To])
+	vertices, arc = slice.Span[int](p.From, p.To), slices.Clone(s.Arc[p.From:p.To])
 	if p.Closed {
 		return append(vertices, p.From), append(arc, p.End)
 	}

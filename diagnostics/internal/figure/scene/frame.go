@@ -1,6 +1,7 @@
 package scene
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -35,9 +36,7 @@ func fitFrame(in Input) frame {
 	for i := range in.Len() {
 		f.radius = max(f.radius, floats.Distance(in.At(i), f.centre, 2))
 	}
-	if f.radius == 0 {
-		f.radius = 1
-	}
+	f.radius = cmp.Or(f.radius, 1)
 	if in.Dim > 3 {
 		axes, _ := principalAxes(in.Len(), in.At)
 		f.axes = make([]r3.Vec, in.Dim)

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics"
 )
 
@@ -93,11 +94,7 @@ func (s *Scene) Sample(perRow []float64) []float64 {
 	if perRow == nil {
 		return nil
 	}
-	values := make([]float64, len(s.Rows))
-	for v, row := range s.Rows {
-		values[v] = perRow[row]
-	}
-	return values
+	return slice.Pick(perRow, s.Rows)
 }
 
 // Project maps points in the input's coordinates, stored row by row, into the scene.

@@ -6,20 +6,22 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 )
 
 // thin takes the points and triangles as they are, or, if there are more than limit points, keeps one in each cell of
 // a grid that is just coarse enough. Vertices are numbered along a Z-order curve, so that neighbours have close numbers
 // and anything stored per vertex compresses well.
 func (s *Scene) thin(in Input, limit int) {
-	kept := count(in.Len())
+	kept := slice.Span[int](0, in.Len())
 	cellOf, root := kept, 1/float64(in.Dimension)
 	for width := s.frame.radius / math.Pow(float64(limit), root); len(kept) > limit; {
 		kept, cellOf = s.cluster(in, width)
 		width *= 1.02 * math.Pow(float64(len(kept))/float64(limit), root)
 	}
 
-	codes, order, vertex := make([]uint64, len(kept)), count(len(kept)), make([]int32, len(kept))
+	codes, order, vertex := make([]uint64, len(kept)), slice.Span[int](0, len(kept)), make([]int32, len(kept))
 	for cell, point := range kept {
 		codes[cell] = zOrder(s.frame.apply(in.At(point)))
 	}
@@ -36,15 +38,6 @@ func (s *Scene) thin(in Input, limit int) {
 	}
 	slices.SortFunc(s.Triangles, func(a, b [3]int32) int { return slices.Compare(a[:], b[:]) })
 	s.Triangles = slices.Compact(s.Triangles)
-}
-
-// count returns 0 to n-1.
-func count(n int) []int {
-	all := make([]int, n)
-	for i := range all {
-		all[i] = i
-	}
-	return all
 }
 
 // cluster returns the point nearest to the middle of each occupied cell, and every point's cell.

@@ -50,21 +50,6 @@ func axpy4(x *[4]float64, a []float64, stride int, y []float64) {
 	axpy4Go(x, a, stride, y)
 }
 
-func rotate(rows []Strip, rotations []Rotation) {
-	if AVX2 {
-		rotateAVX2(rows, rotations)
-		return
-	}
-	rotateGo(rows, rotations)
-}
-
-func reflectRow(row, v, w, x, y []float64) float64 {
-	if AVX2 {
-		return reflectRowAVX2(row, v, w, x, y)
-	}
-	return reflectRowGo(row, v, w, x, y)
-}
-
 // The assembly takes its strides in bytes.
 
 //go:noescape

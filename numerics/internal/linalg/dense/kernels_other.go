@@ -13,5 +13,5 @@ func dot(x, y []float64) float64                                { return dotGo(x
 func axpy(alpha float64, x, y []float64)                        { axpyGo(alpha, x, y) }
 func dot4(y *[4]float64, a []float64, stride int, x []float64)  { dot4Go(y, a, stride, x) }
 func axpy4(x *[4]float64, a []float64, stride int, y []float64) { axpy4Go(x, a, stride, y) }
-func rotate(rows []Strip, rotations []Rotation)                 { rotateGo(rows, rotations) }
-func reflectRow(row, v, w, x, y []float64) float64              { return reflectRowGo(row, v, w, x, y) }
+
+var rotateAVX2, reflectRowAVX2 = rotateGo, reflectRowGo // never chosen

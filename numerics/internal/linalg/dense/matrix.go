@@ -69,3 +69,11 @@ func require(ok bool) {
 		panic("dense: shapes disagree")
 	}
 }
+
+// Kernel returns the form of a kernel that is in use. Arguments escape to the heap, so it suits long loops over slices.
+func Kernel[F any](assembly, portable F) F {
+	if AVX2 {
+		return assembly
+	}
+	return portable
+}

@@ -9,7 +9,7 @@ type Strip = [16]float64
 // Rotate applies rotation i to rows i and i+1, for each i in turn: (x, y) becomes (c x + s y, c y − s x).
 func Rotate(rows []Strip, rotations []Rotation) {
 	require(len(rotations) < len(rows))
-	rotate(rows, rotations)
+	Kernel(rotateAVX2, rotateGo)(rows, rotations)
 }
 
 func rotateGo(rows []Strip, rotations []Rotation) {
@@ -27,7 +27,7 @@ func ReflectRow(row, v, w, x, y []float64) {
 	n := len(row)
 	require(n > 0 && len(v) == n && len(w) == n && len(x) == n && len(y) == n)
 	own := y[0]
-	y[0] = own + reflectRow(row, v, w, x, y)
+	y[0] = own + Kernel(reflectRowAVX2, reflectRowGo)(row, v, w, x, y)
 }
 
 // reflectRowGo updates the row, adds x[0] times it to y, and returns its product with x.

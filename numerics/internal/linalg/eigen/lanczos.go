@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
 )
@@ -57,11 +58,7 @@ func (l *lanczos) start() {
 func (l *lanczos) eigenvalue(i int) float64 { return 1/max(l.theta[i], tiny*l.theta[0]) - l.shift }
 
 func (l *lanczos) eigenvalues(k int) []float64 {
-	values := make([]float64, k)
-	for i := range values {
-		values[i] = l.eigenvalue(i)
-	}
-	return values
+	return slice.Map(slice.Span[int](0, k), l.eigenvalue)
 }
 
 // spread is the range of the wanted eigenvalues and a block more.

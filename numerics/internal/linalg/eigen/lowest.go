@@ -14,7 +14,7 @@ import (
 
 // Lowest returns the k lowest solutions of a v = λ diag(mass) v, ascending, with every copy of a repeated
 // eigenvalue. a is symmetric and positive semi-definite, in any order. The vectors are the columns of an n × k
-// row-major matrix. They are orthonormal under the mass, and the largest entry of each is positive.
+// row-major matrix. They are orthonormal under the mass; their signs are arbitrary.
 func Lowest(ctx context.Context, a *sparse.CSR, mass []float64, k int) (values, vectors []float64, err error) {
 	if err := checkPencil(a, mass); err != nil {
 		return nil, nil, err
@@ -47,7 +47,6 @@ func Lowest(ctx context.Context, a *sparse.CSR, mass []float64, k int) (values, 
 			dense.Scale(1/p.root[i], v)
 		}
 	})
-	fixSigns(out)
 	return values, out.Data, nil
 }
 
@@ -151,24 +150,4 @@ func (p *pencil) noneMissing(values []float64, shift float64) bool {
 		}
 	}
 	return true
-}
-
-func fixSigns(v dense.Matrix) {
-	largest := make([]float64, v.Cols)
-	for i := range v.Rows {
-		for j, x := range v.Row(i) {
-			if math.Abs(x) > (1+1e-6)*math.Abs(largest[j]) { // the first wins a tie, whatever the rounding
-				largest[j] = x
-			}
-		}
-	}
-	for j, x := range largest {
-		largest[j] = math.Copysign(1, x)
-	}
-	for i := range v.Rows {
-		row := v.Row(i)
-		for j, sign := range largest {
-			row[j] *= sign
-		}
-	}
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"unsafe"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/parallel"
 )
@@ -44,10 +45,7 @@ func Symmetric(ctx context.Context, a dense.Matrix) (values []float64, vectors d
 	if err != nil {
 		return nil, vectors, err
 	}
-	order, values := make([]int, a.Rows), make([]float64, a.Rows)
-	for i := range order {
-		order[i] = i
-	}
+	order, values := slice.Span[int](0, a.Rows), make([]float64, a.Rows)
 	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(t.diagonal[i], t.diagonal[j]) })
 	for k, i := range order {
 		values[k] = unit * t.diagonal[i]

@@ -39,7 +39,7 @@ func BenchmarkOrder(b *testing.B) {
 		for b.Loop() {
 			order = sparse.Order(a)
 		}
-		b.ReportMetric(float64(sparse.Analyze(a.Permute(order)).Entries())/float64(a.Rows), "entries/row")
+		b.ReportMetric(float64(sparse.Entries(a.Permute(order)))/float64(a.Rows), "entries/row")
 	})
 }
 
@@ -60,7 +60,7 @@ func benchmarkFactorize(b *testing.B, factorizeWith func(*sparse.Factor, []float
 				b.Fatal(err)
 			}
 		}
-		rate(b, map[bool]float64{true: 1, false: 2}[symmetric]*f.Flops())
+		rate(b, map[bool]float64{true: 1, false: 2}[symmetric]*sparse.Flops(a))
 	})
 }
 
@@ -78,7 +78,7 @@ func BenchmarkSolve(b *testing.B) {
 		for b.Loop() {
 			f.Solve(x)
 		}
-		rate(b, 4*float64(f.Entries()))
+		rate(b, 4*float64(sparse.Entries(ordered(a))))
 	})
 }
 
@@ -88,7 +88,7 @@ func BenchmarkSolveBlock(b *testing.B) {
 		for b.Loop() {
 			f.SolveBlock(x, sparse.BlockWidth)
 		}
-		rate(b, 4*sparse.BlockWidth*float64(f.Entries()))
+		rate(b, 4*sparse.BlockWidth*float64(sparse.Entries(ordered(a))))
 	})
 }
 

@@ -1,6 +1,10 @@
 package sparse
 
-import "sync"
+import (
+	"sync"
+
+	"github.com/graphpcn/graphpcn/internal/base/slice"
+)
 
 const (
 	leafSize = 80   // parts up to this size are ordered by minimum degree
@@ -23,7 +27,7 @@ func dissect(g graph) []int32 {
 	}
 	d.leaves.New = func() any { return &leaf{whole: g, local: unset(g.len())} }
 	order := make([]int32, g.len())
-	d.split(g, identity(g.len()), nil, order)
+	d.split(g, slice.Span[int32](0, g.len()), nil, order)
 	d.group.Wait()
 	return order
 }
@@ -45,7 +49,7 @@ func (d *dissection) split(g graph, names, cut, order []int32) {
 		part, out := queue[from:], order[from:len(queue)]
 		if len(part) <= leafSize {
 			l := d.leaves.Get().(*leaf)
-			l.order(pick(names, part), out)
+			l.order(slice.Pick(names, part), out)
 			d.leaves.Put(l)
 			return
 		}
@@ -54,7 +58,7 @@ func (d *dissection) split(g graph, names, cut, order []int32) {
 		}
 		divide := func() {
 			sub := g.induced(part, local)
-			d.split(sub, pick(names, part), separator(sub, d.tries), out)
+			d.split(sub, slice.Pick(names, part), separator(sub, d.tries), out)
 		}
 		if len(part) >= forkSize {
 			d.group.Go(divide)

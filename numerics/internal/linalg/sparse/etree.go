@@ -1,5 +1,7 @@
 package sparse
 
+import "github.com/graphpcn/graphpcn/internal/base/slice"
+
 // tree is the elimination tree of a graph under some order. Columns are numbered by that order.
 type tree struct {
 	parent []int32 // first row below the diagonal in each column of the factor, or -1
@@ -8,7 +10,7 @@ type tree struct {
 
 // eliminate builds the tree in nearly linear time, whatever the size of the factor.
 func eliminate(g graph, order []int32) tree {
-	n, position := g.len(), invert(order)
+	n, position := g.len(), slice.Inverse(order)
 	parent, ancestor := unset(n), unset(n)
 	for k, v := range order {
 		j := int32(k)
@@ -30,7 +32,7 @@ func eliminate(g graph, order []int32) tree {
 // sum over the subtree of j is then 1 if row i has an entry in column j, and 0 otherwise.
 func columnCounts(g graph, order, position, parent []int32) []int32 {
 	n, post := g.len(), postorder(parent, nil)
-	count, previous, top := make([]int32, n), unset(n), identity(n)
+	count, previous, top := make([]int32, n), unset(n), slice.Span[int32](0, n)
 	for _, j := range post {
 		for _, u := range g.neighbours(order[j]) {
 			i := position[u]

@@ -1,6 +1,9 @@
 package sparse
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // flow finds the most paths from a source to a sink that share no vertex, by push–relabel. By Menger's theorem the
 // smallest cut has one vertex on each. The graph has no loops.
@@ -75,12 +78,7 @@ func (f *flow) minimumCut(sorted []int32, pole int) (cut []int32, side int) {
 }
 
 func (f *flow) touches(v, label int32) bool {
-	for _, u := range f.neighbours(v) {
-		if f.label[u] == label {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(f.neighbours(v), func(u int32) bool { return f.label[u] == label })
 }
 
 // rim is the cut for a graph so tight that the source touches the whole sink: the source's own outer vertices.

@@ -31,7 +31,7 @@ func (w *workspace) loadFront(f *front, data, val []float64) {
 	if w.symmetric {
 		end = f.lower
 	}
-	scatter(data, val, w.loads[f.upper:end])
+	dense.Kernel(scatterAVX2, scatterGo)(data, val, w.loads[f.upper:end])
 	for p := range f.pivots / tile {
 		for k := w.panels[f.panel+p].width; k < tile; k++ {
 			data[int(p*tile+k)*int(f.size+1)] = 1
@@ -42,7 +42,7 @@ func (w *workspace) loadFront(f *front, data, val []float64) {
 // addChild adds the Schur complement that is left in a child's front.
 func (w *workspace) addChild(f *front, data []float64, child *front, from []float64) {
 	slots := w.inParent[child.border:][:child.size-child.pivots]
-	extendAdd(data, int(f.size), from[int(child.pivots)*int(child.size+1):], int(child.size), slots, w.symmetric)
+	dense.Kernel(extendAddAVX2, extendAddGo)(data, int(f.size), from[int(child.pivots)*int(child.size+1):], int(child.size), slots, w.symmetric)
 }
 
 // eliminateFront stores the front's panels and leaves the Schur complement in its border. It reports whether all

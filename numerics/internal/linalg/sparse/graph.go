@@ -58,31 +58,6 @@ func (g graph) induced(vertices, local []int32) graph {
 // unset returns n times -1.
 func unset(n int) []int32 { return slices.Repeat([]int32{-1}, n) }
 
-func identity(n int) []int32 {
-	order := make([]int32, n)
-	for i := range order {
-		order[i] = int32(i)
-	}
-	return order
-}
-
-func invert(order []int32) []int32 {
-	position := make([]int32, len(order))
-	for i, v := range order {
-		position[v] = int32(i)
-	}
-	return position
-}
-
-// pick returns values[i] for each i in at.
-func pick(values, at []int32) []int32 {
-	picked := make([]int32, len(at))
-	for k, i := range at {
-		picked[k] = values[i]
-	}
-	return picked
-}
-
 // Components labels the connected parts of a symmetric matrix from 0. A stored zero joins nothing.
 func (a *CSR) Components() (part []int32, parts int) {
 	part = unset(a.Rows)

@@ -3,6 +3,8 @@ package sparse
 import (
 	"math"
 	"slices"
+
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 )
 
 // negligible is the size, relative to a pivot, below which an entry is dropped: a sixteenth of float32's rounding,
@@ -43,8 +45,8 @@ func (f *Factor) Lanes() *Lanes {
 // does not allocate.
 func (l *Lanes) Solve(x [][8]float32) {
 	mustHaveLength(len(x), l.n)
-	forwardLanes(l.lower.panels, l.lower.rows, l.lower.coefs, x)
-	backwardLanes(l.upper.panels, l.upper.rows, l.upper.coefs, x)
+	dense.Kernel(forwardLanesAVX2, forwardBlockGo)(l.lower.panels, l.lower.rows, l.lower.coefs, x)
+	dense.Kernel(backwardLanesAVX2, backwardBlockGo)(l.upper.panels, l.upper.rows, l.upper.coefs, x)
 }
 
 // shrink rounds one half of the factor, and leaves out the rows that are padding or negligible.

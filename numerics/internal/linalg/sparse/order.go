@@ -1,6 +1,10 @@
 package sparse
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/graphpcn/graphpcn/internal/base/slice"
+)
 
 // narrowBand is the half-bandwidth, in units of the mean number of entries in a row, up to which a graph counts
 // as a curve: dissection cannot then do better than the band.
@@ -15,18 +19,18 @@ func Order(a *CSR) []int32 {
 	// Numbering along a search puts neighbours close together in memory, for all that follows.
 	g := graph{a.Ptr, a.Col}
 	names := g.components()
-	g = g.induced(names, invert(names))
+	g = g.induced(names, slice.Inverse(names))
 
 	order := bandOrder(g)
 	band := envelope(g, order)
 	if float64(band) > narrowBand*float64(len(a.Col)) {
 		dissected := dissect(g)
 		if t := eliminate(g, dissected); t.entries() < band {
-			return pick(names, pick(dissected, postorder(t.parent, t.below)))
+			return slice.Pick(names, slice.Pick(dissected, postorder(t.parent, t.below)))
 		}
 	}
 	t := eliminate(g, order)
-	return pick(names, pick(order, postorder(t.parent, t.below)))
+	return slice.Pick(names, slice.Pick(order, postorder(t.parent, t.below)))
 }
 
 // components lists the vertices one component after another, each breadth first.
@@ -76,7 +80,7 @@ func bandOrder(g graph) []int32 {
 
 // envelope counts the places from each row's first entry to its diagonal, which bound the factor.
 func envelope(g graph, order []int32) int {
-	position, sum := invert(order), 0
+	position, sum := slice.Inverse(order), 0
 	for v, i := range position {
 		first := i
 		for _, u := range g.neighbours(int32(v)) {

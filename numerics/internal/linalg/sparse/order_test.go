@@ -45,12 +45,12 @@ func TestOrderIsAPostorderAndEntriesAreExact(t *testing.T) {
 				t.Fatalf("not a permutation: %v", order)
 			}
 		}
-		if want, _ := fillByHand(a); sparse.Analyze(a).Entries() != want {
-			t.Errorf("as given: %d entries, want %d", sparse.Analyze(a).Entries(), want)
+		if want, _ := fillByHand(a); sparse.Entries(a) != want {
+			t.Errorf("as given: %d entries, want %d", sparse.Entries(a), want)
 		}
 		a = a.Permute(order)
 		want, parent := fillByHand(a)
-		if got := sparse.Analyze(a).Entries(); got != want {
+		if got := sparse.Entries(a); got != want {
 			t.Errorf("ordered: %d entries, want %d", got, want)
 		}
 		for j, p := range parent {
@@ -73,7 +73,7 @@ func TestOrderFillsLittle(t *testing.T) {
 		"curve": {sparsetest.Curve(630, 5, 25), 16}, // no fill at all
 	} {
 		a := ordered(sparsetest.Shuffle(c.g.Laplacian(1)))
-		if got := float64(sparse.Analyze(a).Entries()) / float64(a.Rows); !near.AtMost(got, c.perRow) {
+		if got := float64(sparse.Entries(a)) / float64(a.Rows); !near.AtMost(got, c.perRow) {
 			t.Errorf("%s: %.1f entries a row, want at most %g", name, got, c.perRow)
 		}
 	}
@@ -94,7 +94,7 @@ func TestEmptyMatrix(t *testing.T) {
 	f := factorize(t, a, true)
 	f.Solve(nil)
 	f.Lanes().Solve(nil)
-	if err := f.FactorizeParallel(nil); err != nil || f.Entries() != 0 {
-		t.Errorf("%d entries, %v", f.Entries(), err)
+	if err := f.FactorizeParallel(nil); err != nil || sparse.Entries(a) != 0 {
+		t.Errorf("%d entries, %v", sparse.Entries(a), err)
 	}
 }

@@ -6,6 +6,8 @@ import (
 	"unsafe"
 
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/parallel"
+
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 )
 
 // BlockWidth is the number of right-hand sides that SolveBlock takes through the factor in one pass.
@@ -21,8 +23,8 @@ func (f *Factor) SolveTrans(x []float64) { f.solve(x, f.upper, f.lower) }
 
 func (f *Factor) solve(x []float64, first, second []quad) {
 	mustHaveLength(len(x), f.n)
-	forward(f.panels, f.rows, first, x)
-	backward(f.panels, f.rows, second, x)
+	dense.Kernel(forwardAVX2, forwardGo)(f.panels, f.rows, first, x)
+	dense.Kernel(backwardAVX2, backwardGo)(f.panels, f.rows, second, x)
 }
 
 // SolveBlock sets x = A⁻¹ x, where x has k columns and is row-major. A wide block is spread over all cores.
@@ -49,8 +51,8 @@ func (f *Factor) SolveBlock(x []float64, k int) {
 }
 
 func (f *Factor) solveRows(x []blockRow) {
-	forwardBlock(f.panels, f.rows, f.lower, x)
-	backwardBlock(f.panels, f.rows, f.upper, x)
+	dense.Kernel(forwardBlockAVX2, forwardBlockGo)(f.panels, f.rows, f.lower, x)
+	dense.Kernel(backwardBlockAVX2, backwardBlockGo)(f.panels, f.rows, f.upper, x)
 }
 
 func mustHaveLength(got, want int) {

@@ -1,6 +1,10 @@
 package sparse
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/graphpcn/graphpcn/internal/base/slice"
+)
 
 // Symbolic is the structure of a factorisation, for every matrix with one pattern. It is immutable.
 //
@@ -8,8 +12,6 @@ import "slices"
 // a panel, followed by its border: the later rows that those pivots touch. Spare slots are padding.
 type Symbolic struct {
 	n, nonzeros int
-	entries     int
-	flops       float64
 
 	fronts   []front // in postorder
 	panels   []panel // in the same order
@@ -50,11 +52,8 @@ func Analyze(a *CSR) *Symbolic {
 	if !a.mirrored(func(at, other int32) { mirror[at] = other }) {
 		panic("sparse: the pattern is not symmetric or lacks a diagonal entry")
 	}
-	t := eliminate(graph{a.Ptr, a.Col}, identity(a.Rows))
-	s := &Symbolic{n: a.Rows, nonzeros: len(a.Col), entries: t.entries()}
-	for _, c := range t.below {
-		s.flops += float64(c+1) * float64(c+1)
-	}
+	t := eliminate(graph{a.Ptr, a.Col}, slice.Span[int32](0, a.Rows))
+	s := &Symbolic{n: a.Rows, nonzeros: len(a.Col)}
 	starts := t.panelStarts()
 	nodes := s.arrange(t, starts, t.supernodes(starts))
 	s.loads, s.diagonal = make([]load, 0, len(a.Col)), make([]int32, a.Rows)
@@ -64,12 +63,6 @@ func Analyze(a *CSR) *Symbolic {
 	}
 	return s
 }
-
-// Flops counts the operations of a symmetric factorisation, without padding. LU takes twice as many.
-func (s *Symbolic) Flops() float64 { return s.flops }
-
-// Entries counts the lower triangle of the factor, with its diagonal and without padding.
-func (s *Symbolic) Entries() int { return s.entries }
 
 // arrange makes a front for each supernode and gives it its place in every array. It returns the supernodes in
 // the order of the fronts.
@@ -84,7 +77,7 @@ func (s *Symbolic) arrange(t tree, starts []int32, nodes []supernode) []supernod
 		}
 	}
 	post := postorder(parent, nil)
-	position, sorted := invert(post), make([]supernode, len(nodes))
+	position, sorted := slice.Inverse(post), make([]supernode, len(nodes))
 	s.fronts, s.panels = make([]front, len(nodes)), make([]panel, 0, len(starts)-1)
 	rows, border := 0, 0
 	for i, old := range post {

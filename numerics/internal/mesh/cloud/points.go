@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/kdtree"
 )
 
@@ -66,21 +67,12 @@ func (p Points) Mean(out []float64, list []int32) []float64 {
 
 // Size is twice the greatest distance from the mean: a diameter that does not change under rotation.
 func (p Points) Size() float64 {
-	all := Range(p.Len())
+	all := slice.Span[int32](0, p.Len())
 	mean, most := p.Mean(nil, all), 0.0
 	for _, i := range all {
 		most = max(most, Dist2(mean, p.At(i)))
 	}
 	return 2 * math.Sqrt(most)
-}
-
-// Range returns 0, 1, ..., n-1.
-func Range(n int) []int32 {
-	list := make([]int32, n)
-	for i := range list {
-		list[i] = int32(i)
-	}
-	return list
 }
 
 // Dist2 is the squared distance between a and b.

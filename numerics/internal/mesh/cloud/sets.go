@@ -3,13 +3,15 @@ package cloud
 import (
 	"cmp"
 	"slices"
+
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 )
 
 // Sets is a union-find structure. The root of a set is its lowest member.
 type Sets []int32
 
 // NewSets returns n sets of one.
-func NewSets(n int) Sets { return Range(n) }
+func NewSets(n int) Sets { return slice.Span[int32](0, n) }
 
 // Find returns the root of i's set.
 func (s Sets) Find(i int32) int32 {

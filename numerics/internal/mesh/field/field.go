@@ -3,10 +3,9 @@
 package field
 
 import (
-	"slices"
-
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
 )
@@ -69,7 +68,7 @@ func (e *Expansion) Evaluate(out dense.Matrix, places []Place, c dense.Matrix, s
 
 // Probe returns a matrix of places × nodes with column i moved to index[i].
 func Probe(places *sparse.CSR, index []int32) *sparse.CSR {
-	return places.Sub(Span(0, places.Rows), Inverse(index))
+	return places.Sub(slice.Span[int32](0, places.Rows), slice.Inverse(index))
 }
 
 // Gather returns the values at the given indices. Nil values stand for zeros.
@@ -82,19 +81,7 @@ func Gather(values []float64, at []int32) []float64 {
 }
 
 // Inverse returns the inverse of a permutation.
-func Inverse(order []int32) []int32 {
-	inverse := slices.Clone(order)
-	for k, i := range order {
-		inverse[i] = int32(k)
-	}
-	return inverse
-}
+func Inverse(order []int32) []int32 { return slice.Inverse(order) }
 
-// Span returns the indices from, from+1, ..., to-1.
-func Span(from, to int) []int32 {
-	s := make([]int32, to-from)
-	for i := range s {
-		s[i] = int32(from + i)
-	}
-	return s
-}
+// Span returns the nodes from, from+1, ..., to-1.
+func Span(from, to int) []int32 { return slice.Span[int32](from, to) }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/cloud"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry/internal/surface"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/kdtree"
@@ -130,9 +131,7 @@ func (in Input) check() error {
 
 // listBoundary turns the user's boundary rows into nodes.
 func (b *builder) listBoundary() {
-	for _, row := range b.in.Boundary {
-		b.listed = append(b.listed, b.NodeOf[row])
-	}
+	b.listed = append(b.listed, slice.Pick(b.NodeOf, b.in.Boundary)...)
 	slices.Sort(b.listed)
 	b.listed = slices.Compact(b.listed)
 }
@@ -170,7 +169,7 @@ func (b *builder) fromPoints() error {
 				"if they are holes, list the boundary or give a mesh with faces", len(doubts), b.RowOf[doubts[0]])
 		}
 		// A scan's stray returns are set aside. More than a few are a part that the user must hear of.
-		if used := mark(b.Len(), b.Triangles); count(used) >= b.Len()-b.Len()/100 {
+		if used := slice.Mark(b.Len(), b.Triangles); count(used) >= b.Len()-b.Len()/100 {
 			b.dropUnused(used, "lie apart from the surface")
 		}
 	}
@@ -181,20 +180,17 @@ func (b *builder) fromPoints() error {
 func (b *builder) components() [][]int32 {
 	sets := cloud.NewSets(b.Len())
 	if b.Dimension > 2 {
-		b.joinNear(sets, cloud.Range(b.Len()))
+		b.joinNear(sets, slice.Span[int32](0, b.Len()))
 	}
 	cells := b.cells()
 	for k, node := range cells {
 		sets.Join(node, cells[k-k%(b.Dimension+1)])
 	}
-	return sets.Groups(cloud.Range(b.Len()))
+	return sets.Groups(slice.Span[int32](0, b.Len()))
 }
 
 func (b *builder) refuseParts(parts [][]int32) error {
-	var sizes []string
-	for _, part := range parts[:min(len(parts), 8)] {
-		sizes = append(sizes, fmt.Sprint(len(part)))
-	}
+	sizes := slice.Map(parts[:min(len(parts), 8)], func(part []int32) string { return fmt.Sprint(len(part)) })
 	if len(parts) > len(sizes) {
 		sizes = append(sizes, "...")
 	}

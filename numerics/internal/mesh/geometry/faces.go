@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/cloud"
 )
 
@@ -25,7 +26,7 @@ func (b *builder) fromFaces() error {
 	if size := b.Points().Size(); b.Measure() <= 1e-7*math.Pow(size, float64(b.Dimension)) {
 		return fault.Keyf(keyPoints, "the faces have no area; export the mesh again, or give its points without faces")
 	}
-	b.dropUnused(mark(b.Len(), b.cells()), "belong to no face")
+	b.dropUnused(slice.Mark(b.Len(), b.cells()), "belong to no face")
 	return nil
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/base/pack"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/cloud"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/kdtree"
 )
@@ -37,14 +38,11 @@ func (m *Manifold) Locator() *Locator {
 }
 
 // Nearest returns the k nodes nearest to p, nearest first; none if p is not a point of the ambient space.
-func (l *Locator) Nearest(p []float64, k int) (nodes []int32) {
+func (l *Locator) Nearest(p []float64, k int) []int32 {
 	if l.check(p) != nil {
 		return nil
 	}
-	for _, n := range l.tree.Searcher().Nearest(p, k) {
-		nodes = append(nodes, n.Index)
-	}
-	return nodes
+	return slice.Map(l.tree.Searcher().Nearest(p, k), func(n kdtree.Neighbor) int32 { return n.Index })
 }
 
 func (l *Locator) check(p []float64) error {

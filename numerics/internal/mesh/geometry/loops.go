@@ -3,6 +3,7 @@ package geometry
 import (
 	"slices"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/cloud"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry/internal/curve"
 )
@@ -53,7 +54,7 @@ func (b *builder) warnOfPinholes(rims []chain) {
 
 // listedLoops splits the nodes listed on a surface into connected parts, and orders each.
 func (b *builder) listedLoops(rims []chain) (loops []chain) {
-	listed, onRim, sets := mark(b.Len(), b.listed), mark(b.Len(), b.Rim), cloud.NewSets(b.Len())
+	listed, onRim, sets := slice.Mark(b.Len(), b.listed), slice.Mark(b.Len(), b.Rim), cloud.NewSets(b.Len())
 	run := map[int32]chain{} // by node
 	for _, rim := range rims {
 		for _, r := range listedRuns(rim, listed) {

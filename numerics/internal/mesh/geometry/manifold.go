@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/graphpcn/graphpcn/internal/base/pack"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/cloud"
 )
 
@@ -64,7 +65,7 @@ func (m *Manifold) noun() string {
 func (m *Manifold) Boundary() []int32 { return slices.Concat(m.Loops...) }
 
 // OnBoundary tells for each node whether it is in a loop.
-func (m *Manifold) OnBoundary() []bool { return mark(m.Len(), m.Boundary()) }
+func (m *Manifold) OnBoundary() []bool { return slice.Mark(m.Len(), m.Boundary()) }
 
 // cells returns the segments or triangles, Dimension+1 nodes each; none above two dimensions.
 func (m *Manifold) cells() []int32 {
@@ -114,7 +115,7 @@ func (m *Manifold) Validate() error {
 
 // Spread returns k nodes, or all if there are fewer, each as far as possible from those before it.
 func (m *Manifold) Spread(k int) []int32 {
-	p, all := m.Points(), cloud.Range(m.Len())
+	p, all := m.Points(), slice.Span[int32](0, m.Len())
 	gap := slices.Repeat([]float64{math.Inf(1)}, m.Len())
 	var chosen []int32
 	for last := p.Mean(nil, all); len(chosen) < min(k, m.Len()); {

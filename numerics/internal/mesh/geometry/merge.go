@@ -3,6 +3,7 @@ package geometry
 import (
 	"slices"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/cloud"
 )
 
@@ -10,7 +11,7 @@ import (
 func (b *builder) merge() {
 	b.Coords = b.in.Coords
 	rows := len(b.Coords) / b.Ambient
-	b.NodeOf, b.RowOf = cloud.Range(rows), cloud.Range(rows)
+	b.NodeOf, b.RowOf = slice.Span[int32](0, rows), slice.Span[int32](0, rows)
 	b.mergeEqual()
 	equal := rows - b.Len()
 	b.tree = b.Points().Tree()
@@ -22,7 +23,7 @@ func (b *builder) merge() {
 }
 
 func (b *builder) mergeEqual() {
-	p, order, sets := b.Points(), cloud.Range(b.Len()), cloud.NewSets(b.Len())
+	p, order, sets := b.Points(), slice.Span[int32](0, b.Len()), cloud.NewSets(b.Len())
 	slices.SortFunc(order, func(i, j int32) int { return slices.Compare(p.At(i), p.At(j)) })
 	for k := 1; k < len(order); k++ {
 		if slices.Equal(p.At(order[k-1]), p.At(order[k])) {
@@ -110,7 +111,7 @@ func (b *builder) dropUnused(used []bool, reason string) {
 	}
 	b.warn("%d points %s, the first in row %d; each takes the values of its nearest neighbour on the %s", b.Len()-count(used), reason, b.RowOf[first], b.noun())
 	unused := func(i int32) bool { return !used[i] }
-	p, kept := b.Points(), slices.DeleteFunc(cloud.Range(b.Len()), unused)
+	p, kept := b.Points(), slices.DeleteFunc(slice.Span[int32](0, b.Len()), unused)
 	b.tree = p.Select(kept).Tree()
 	search := b.tree.Searcher()
 	number := b.keep(func(i int32) bool { return used[i] }, func(i int32) int32 { return kept[search.Nearest(p.At(i), 1)[0].Index] })
@@ -122,20 +123,4 @@ func (b *builder) dropUnused(used []bool, reason string) {
 	}
 }
 
-// mark flags the given nodes among n.
-func mark(n int, nodes []int32) []bool {
-	marked := make([]bool, n)
-	for _, i := range nodes {
-		marked[i] = true
-	}
-	return marked
-}
-
-func count(flags []bool) (n int) {
-	for _, flag := range flags {
-		if flag {
-			n++
-		}
-	}
-	return n
-}
+func count(flags []bool) int { return slice.Count(flags, func(flag bool) bool { return flag }) }

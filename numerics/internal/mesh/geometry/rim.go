@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/cloud"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/kdtree"
 )
@@ -133,7 +134,7 @@ func (b *builder) openTowards(probe *cloud.Probe, i int32, near []kdtree.Neighbo
 
 // joinNear joins each of the nodes to those of them that are among its nearest neighbours.
 func (b *builder) joinNear(sets cloud.Sets, nodes []int32) {
-	member := mark(b.Len(), nodes)
+	member := slice.Mark(b.Len(), nodes)
 	probe := cloud.NewProbe(b.Points(), b.tree)
 	for _, i := range nodes {
 		for _, n := range probe.Others(i, 20*b.Dimension) {
@@ -145,13 +146,10 @@ func (b *builder) joinNear(sets cloud.Sets, nodes []int32) {
 }
 
 // patches groups boundary nodes above two dimensions.
-func (b *builder) patches(nodes []int32) (parts []chain) {
+func (b *builder) patches(nodes []int32) []chain {
 	sets := cloud.NewSets(b.Len())
 	b.joinNear(sets, nodes)
-	for _, group := range sets.Groups(nodes) {
-		parts = append(parts, chain{group, Patch})
-	}
-	return parts
+	return slice.Map(sets.Groups(nodes), func(group []int32) chain { return chain{group, Patch} })
 }
 
 // settle gives chains an order that depends only on the nodes' numbers: by lowest node, each ring starting there.

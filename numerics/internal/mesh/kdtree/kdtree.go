@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"sync"
+
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 )
 
 const (
@@ -39,10 +41,7 @@ func (a Neighbor) before(b Neighbor) bool {
 // New indexes a copy of the points, which have dim finite coordinates each.
 func New(dim int, coords []float64) *Tree {
 	n := len(coords) / dim
-	t := &Tree{dim: dim, coords: slices.Clone(coords), index: make([]int32, n)}
-	for i := range t.index {
-		t.index[i] = int32(i)
-	}
+	t := &Tree{dim: dim, coords: slices.Clone(coords), index: slice.Span[int32](0, n)}
 	nodes := 0
 	for size := n; size > leafSize; size = (size + 1) / 2 {
 		nodes = 2*nodes + 1

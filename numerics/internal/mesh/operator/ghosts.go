@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/cloud"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/kdtree"
@@ -66,12 +67,8 @@ type collar struct {
 
 func (c collar) neighbors(node int32) []kdtree.Neighbor {
 	for k := 12 * c.m.Dimension; ; k *= 2 {
-		near, interior := c.probe.Others(node, k), 0
-		for _, n := range near {
-			if !c.held[n.Index] {
-				interior++
-			}
-		}
+		near := c.probe.Others(node, k)
+		interior := slice.Count(near, func(n kdtree.Neighbor) bool { return !c.held[n.Index] })
 		if interior >= 6*c.m.Dimension || len(near) < k || k > 256 {
 			return near
 		}

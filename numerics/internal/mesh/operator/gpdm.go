@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/cloud"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry"
 )
@@ -109,11 +110,8 @@ func (o GPDMOptions) neighbors(m *geometry.Manifold) (int, error) {
 	p := m.Points()
 	tree := p.Tree()
 	for ; k < mostNeighbors/2 && k < m.Len(); k += k / 2 {
-		var last []float64
 		search := tree.Searcher()
-		for _, i := range cloud.Sample(tree, 200) {
-			last = append(last, search.Gather(p.At(i), k)[k-1].Dist2)
-		}
+		last := slice.Map(cloud.Sample(tree, 200), func(i int32) float64 { return search.Gather(p.At(i), k)[k-1].Dist2 })
 		if cloud.Quantile(last, 0.1) > 4*o.Epsilon*10 {
 			break
 		}

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphpcn/graphpcn/internal/base/pack"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/cloud"
 )
@@ -127,5 +128,5 @@ func parts(w *sparse.CSR, n int) [][]int32 {
 			}
 		}
 	}
-	return sets.Groups(cloud.Range(n))
+	return sets.Groups(slice.Span[int32](0, n))
 }

@@ -1,6 +1,7 @@
 package operator
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
@@ -16,9 +17,7 @@ const selfTunedCut = 9 * math.Ln10
 // with s_i the distance to the given neighbour, the point itself not counted. By default that is twice the dimension.
 func SelfTuned(m *geometry.Manifold, neighbors int, ghosts *int) (*sparse.CSR, error) {
 	const key = "prior.neighbors"
-	if neighbors == 0 {
-		neighbors = min(2*m.Dimension, m.Len()-1)
-	}
+	neighbors = cmp.Or(neighbors, min(2*m.Dimension, m.Len()-1))
 	if most := min(m.Len()-1, mostNeighbors); neighbors < 1 || neighbors > most {
 		return nil, fault.Keyf(key, "%d is not between 1 and %d; leave it out to have it chosen", neighbors, most)
 	}

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/eigen"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
@@ -52,7 +53,7 @@ type Laplacian struct {
 // New returns the Laplacian of the given kind. neighbors and ghosts serve the self-tuned ones.
 func New(d Domain, kind string, neighbors int, ghosts *int) (l *Laplacian, err error) {
 	n := d.Manifold.Len()
-	l = &Laplacian{Domain: d, Kind: kind, Nodes: field.Span(0, n), Mass: d.Operator.Mass, Volume: floats.SumCompensated(d.Operator.Mass)}
+	l = &Laplacian{Domain: d, Kind: kind, Nodes: slice.Span[int32](0, n), Mass: d.Operator.Mass, Volume: floats.SumCompensated(d.Operator.Mass)}
 	switch {
 	case kind != Beltrami:
 		if kind == SelfTunedPlain {
@@ -83,7 +84,7 @@ func (l *Laplacian) Evolve(ctx context.Context, u []float64, t, level float64) e
 	steady := dense.Column(slices.Repeat([]float64{level}, len(u)))
 	if l.Bounded() {
 		copy(steady.Data, u)
-		if err := l.Dirichlet.Harmonic(steady, field.Span(0, len(u))); err != nil {
+		if err := l.Dirichlet.Harmonic(steady, slice.Span[int32](0, len(u))); err != nil {
 			return err
 		}
 	}

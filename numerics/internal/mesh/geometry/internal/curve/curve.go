@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/cloud"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/kdtree"
 )
@@ -27,7 +28,7 @@ type Curve struct {
 func Trace(p cloud.Points, tree *kdtree.Tree) (curves []Curve, fork int32) {
 	f := span(p, tree)
 	fork = -1
-	for _, group := range f.sets.Groups(cloud.Range(p.Len())) {
+	for _, group := range f.sets.Groups(slice.Span[int32](0, p.Len())) {
 		path, at := f.flatten(group[0])
 		fork = max(fork, at)
 		curves = append(curves, cut(p, path)...)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/cloud"
 )
 
@@ -113,7 +114,7 @@ func (s *patch) dropCrumbs() {
 			}
 		}
 	}
-	groups := sets.Groups(cloud.Range(len(s.dead)))
+	groups := sets.Groups(slice.Span[int32](0, len(s.dead)))
 	for _, group := range groups {
 		if len(group) <= min(8, len(groups[0])/8) {
 			for _, t := range group {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/cloud"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/kdtree"
 )
@@ -70,7 +71,7 @@ func (s *patch) refineFrames(f fans) {
 				}
 			}
 		}
-		doubtful = slices.DeleteFunc(cloud.Range(s.Len()), func(i int32) bool { return !again[i] })
+		doubtful = slices.DeleteFunc(slice.Span[int32](0, s.Len()), func(i int32) bool { return !again[i] })
 	}
 }
 

@@ -3,6 +3,7 @@ package surface
 import (
 	"math"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/cloud"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/kdtree"
 )
@@ -73,7 +74,7 @@ func (s *patch) bridgeIslets() {
 			sets.Join(v, s.corners[cloud.Next(int32(c))])
 		}
 	}
-	parts, search := sets.Groups(cloud.Range(s.Len())), s.tree.Searcher()
+	parts, search := sets.Groups(slice.Span[int32](0, s.Len())), s.tree.Searcher()
 	for _, part := range parts[1:] {
 		if len(part) > len(parts[0])/25 {
 			continue
@@ -121,7 +122,7 @@ func (s *patch) tube(v, w int32) {
 // between listed points, as across a re-entrant corner.
 func (s *patch) peel() {
 	var free []int32
-	for queue := cloud.Range(s.Len()); len(queue) > 0; queue = queue[1:] {
+	for queue := slice.Span[int32](0, s.Len()); len(queue) > 0; queue = queue[1:] {
 		v := queue[0]
 		for free = s.free(free[:0], v); len(free) > 0; free = free[1:] {
 			w := free[0]

@@ -3,6 +3,7 @@ package surface
 import (
 	"math"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/cloud"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/kdtree"
 )
@@ -17,11 +18,7 @@ const (
 // through a point and many neighbours all around it, the others are on another side and do not shape its cell.
 // It returns which points were settled so.
 func (s *patch) separateSheets(f fans, doubtful []int32) []bool {
-	settled := make([]bool, s.Len())
-	for _, i := range s.revise(f, doubtful, (*carver).findSheet) {
-		settled[i] = true
-	}
-	return settled
+	return slice.Mark(s.Len(), s.revise(f, doubtful, (*carver).findSheet))
 }
 
 func (c *carver) fitsSheet(n kdtree.Neighbor) bool {

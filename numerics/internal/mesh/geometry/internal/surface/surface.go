@@ -5,6 +5,7 @@
 package surface
 
 import (
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/cloud"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/kdtree"
 )
@@ -26,19 +27,13 @@ type patch struct {
 func Triangulate(p cloud.Points, tree *kdtree.Tree, boundary []int32) (triangles, doubts []int32) {
 	// Working in the tree's order keeps neighbours close in memory, and settles ties whatever the input's order.
 	order := tree.Order()
-	s := &patch{Points: p.Select(order), listed: make([]bool, len(order))}
+	s := &patch{Points: p.Select(order)}
 	mean, size := s.Mean(nil, order), s.Size()
 	for k := range s.X {
 		s.X[k] = (s.X[k] - mean[k%s.Dim]) / size
 	}
 	s.tree = s.Tree()
-	listed := make([]bool, len(order))
-	for _, i := range boundary {
-		listed[i] = true
-	}
-	for k, i := range order {
-		s.listed[k] = listed[i]
-	}
+	s.listed = slice.Pick(slice.Mark(len(order), boundary), order)
 
 	s.fitFrames()
 	fans := s.fans()
@@ -46,9 +41,7 @@ func Triangulate(p cloud.Points, tree *kdtree.Tree, boundary []int32) (triangles
 	s.measure(fans)
 	s.accept(s.tally(fans))
 	s.dropCrumbs()
-	for _, v := range s.closeGaps() {
-		doubts = append(doubts, order[v])
-	}
+	doubts = append(doubts, slice.Pick(order, s.closeGaps())...)
 	s.insertStrays()
 	s.bridgeIslets()
 	s.peel()
