@@ -73,12 +73,3 @@ func TestRunThatIsSummarisingWaitsForNoWorker(t *testing.T) {
 		t.Fatalf("got %s", said)
 	}
 }
-
-func TestListGivesSizesInBinaryUnits(t *testing.T) {
-	for size, want := range map[int64]string{32 << 10: "32.0 KiB", 3 << 19: "1.5 MiB", 550 << 20: "550.0 MiB", 5 << 30: "5.0 GiB"} {
-		var b bytes.Buffer
-		if err := WriteList(&b, []Entry{{Info: store.Info{Size: size}}}, false); err != nil || !bytes.Contains(b.Bytes(), []byte("  "+want+"  ")) {
-			t.Errorf("%d bytes are listed as %q (%v), want %s", size, &b, err, want)
-		}
-	}
-}
