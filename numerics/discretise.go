@@ -34,6 +34,7 @@ func (g Geometry) input() geometry.Input {
 	return geometry.Input{
 		Ambient: g.Cloud.Dim, Coords: g.Cloud.Coords, Faces: g.Cloud.Faces,
 		Boundary: g.Boundary, Closed: g.Closed, Dimension: g.Dimension,
+		Curve: g.Curve, Largest: g.Keep == keepLargest, Slits: g.Slits,
 	}
 }
 
@@ -43,7 +44,7 @@ func Inspect(g Geometry) Shape {
 		return Shape{Warnings: []string{err.Error()}}
 	}
 	d := geometry.Describe(g.input())
-	return Shape{Distinct: d.Distinct, Dimension: d.Dimension, Components: d.Components, Loops: d.Loops, Warnings: d.Warnings}
+	return Shape{Distinct: d.Distinct, Dimension: d.Dimension, Components: d.Components, Loops: d.Loops, Warnings: d.Warnings, Aside: d.Aside}
 }
 
 func discretise(ctx context.Context, p Problem) (*discrete, error) {

@@ -35,7 +35,7 @@ func (m *Model) Quantities() (all []Quantity) {
 func (m *Model) Solves(q Quantity) bool { return m.points != nil && m.posterior.Solves(string(q)) }
 
 // Evaluate sets out, places × draws, to a quantity's value at each place under each draw. z holds the draws'
-// coefficients one after another.
+// coefficients one after another. The value at a point that is set aside is NaN.
 func (m *Model) Evaluate(q Quantity, places []Place, z, out []float64) error {
 	d := m.info.Coefficients
 	switch {
@@ -51,6 +51,7 @@ func (m *Model) Evaluate(q Quantity, places []Place, z, out []float64) error {
 		return err
 	}
 	values := dense.Matrix{Rows: len(places), Cols: len(z) / d, Stride: len(z) / d, Data: out}
+	defer m.points.blank(places, values)
 	return m.posterior.Show(context.Background(), string(q), at, m.plan.Mode(), dense.View(z, d), values)
 }
 
@@ -63,7 +64,7 @@ func (a *pointIndex) onNodes(places []Place) ([]field.Place, error) {
 			return nil, fmt.Errorf("numerics: place %d needs one weight for each row, and rows from 0 to %d", i, len(nodeOf)-1)
 		}
 		for _, row := range p.Rows {
-			nodes = append(nodes, nodeOf[row])
+			nodes = append(nodes, max(nodeOf[row], 0)) // any node will do for a row that is set aside
 		}
 		at[i] = field.Place{Nodes: nodes[len(nodes)-len(p.Rows):], Weights: p.Weights}
 	}

@@ -2,8 +2,11 @@ package numerics
 
 import (
 	"errors"
+	"math"
 	"slices"
 	"sync"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/base/pack"
@@ -73,7 +76,8 @@ func (m *Model) Cloud() Cloud {
 	return cloud
 }
 
-// Areas returns the length, area or volume that each point stands for. Repeated points share theirs.
+// Areas returns the length, area or volume that each point stands for. Repeated points share theirs, and a
+// point that is set aside has none.
 func (m *Model) Areas() []float64 {
 	a := m.points
 	if a == nil {
@@ -81,12 +85,28 @@ func (m *Model) Areas() []float64 {
 	}
 	copies, areas := make([]float64, len(a.Mass)), make([]float64, len(a.Manifold.NodeOf))
 	for _, node := range a.Manifold.NodeOf {
-		copies[node]++
+		if node != geometry.Aside {
+			copies[node]++
+		}
 	}
 	for row, node := range a.Manifold.NodeOf {
-		areas[row] = a.Mass[node] / copies[node]
+		if node != geometry.Aside {
+			areas[row] = a.Mass[node] / copies[node]
+		}
 	}
 	return areas
+}
+
+// isAside reports whether a row was set aside.
+func (a *pointIndex) isAside(row int) bool { return a.Manifold.NodeOf[row] == geometry.Aside }
+
+// blank writes NaN for each place that draws on a row which was set aside.
+func (a *pointIndex) blank(places []Place, values dense.Matrix) {
+	for i, p := range places {
+		if slices.ContainsFunc(p.Rows, a.isAside) {
+			floats.AddConst(math.NaN(), values.Row(i))
+		}
+	}
 }
 
 // Watched returns up to 256 well-spread points at which θ is free to vary, for tests of convergence.

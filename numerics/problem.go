@@ -14,7 +14,8 @@ type Problem struct {
 	Observations Observations
 }
 
-// Cloud is a set of points as the user gave them, repeated ones included.
+// Cloud is a set of points as the user gave them, repeated ones included. A point whose coordinates are NaN, or
+// stand for no data, is set aside: a field may have any finite value there, and results are NaN.
 type Cloud struct {
 	Dim    int       // coordinates per point
 	Coords []float64 // one point after another
@@ -42,6 +43,10 @@ type Geometry struct {
 	Ghosts    *int    // ghost points per boundary point, for gpdm and the self-tuned prior; by default enough for the kernel
 	Neighbors int     // gpdm: nearest points kept, the point itself among them
 	Epsilon   float64 // gpdm: the bandwidth; by default where log T is steepest
+
+	Curve string // "open" or "closed": the points are in order along a curve
+	Keep  string // "largest": of several components use the one with most points; by default they are refused
+	Slits bool   // thin cracks and seams between faces are true slits, and are not stitched
 }
 
 // Equation is the forward model, from the hidden field θ to the observed field u.
@@ -87,4 +92,5 @@ type Shape struct {
 	Components int      // connected pieces
 	Loops      []int    // points on each boundary loop
 	Warnings   []string // what was mended, and what would stop a run
+	Aside      []int    // points without a value: their coordinates are missing, or their component is left out
 }

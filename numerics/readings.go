@@ -10,6 +10,7 @@ import (
 	"github.com/graphpcn/graphpcn/internal/base/pack"
 	"github.com/graphpcn/graphpcn/numerics/internal/likelihood"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry"
 )
 
 const (
@@ -113,7 +114,7 @@ func (d *discrete) observe() (readings, *likelihood.Gaussian, error) {
 	}
 	covariance := o.Covariance
 	if len(kept) < m {
-		d.warn("%d readings were skipped: their points belong to no face and lie away from the surface", m-len(kept))
+		d.warnSkipped(o.Index, kept)
 		r.Coords, r.Values, r.SD = selectRows(r.Coords, kept, cloud.Dim), selectRows(r.Values, kept, 1), selectRows(sd, kept, 1)
 		covariance = nil
 		for row := range slices.Chunk(selectRows(o.Covariance, kept, m), m) {
@@ -125,6 +126,24 @@ func (d *discrete) observe() (readings, *likelihood.Gaussian, error) {
 	return r, noise, err
 }
 
+// warnSkipped names the readings that are not kept.
+func (d *discrete) warnSkipped(index, kept []int) {
+	var stray, aside []int
+	for i, row := range index {
+		if _, found := slices.BinarySearch(kept, i); !found && d.Manifold.NodeOf[row] == geometry.Aside {
+			aside = append(aside, row)
+		} else if !found {
+			stray = append(stray, row)
+		}
+	}
+	if len(stray) > 0 {
+		d.warn("%d readings were skipped: their points belong to no face and lie away from the surface", len(stray))
+	}
+	if len(aside) > 0 {
+		d.warn("%d readings were skipped: their points, in %s, are set aside", len(aside), geometry.NameRows(aside))
+	}
+}
+
 // selectRows returns some rows of a table of the given width. An empty table stays empty.
 func selectRows(table []float64, rows []int, width int) (out []float64) {
 	for k := 0; len(table) > 0 && k < len(rows); k++ {
@@ -134,7 +153,7 @@ func selectRows(table []float64, rows []int, width int) (out []float64) {
 }
 
 // interpolate returns the places' weights on the nodes. index, if not empty, gives the places' rows in the cloud;
-// a stray point of the cloud, far from the surface, is then left out of kept. Any other far place is an error.
+// a stray point of the cloud, far from the surface, or one set aside, is then left out of kept. Any other far place is an error.
 func (d *discrete) interpolate(coords []float64, index []int) (placed *sparse.CSR, kept []int, err error) {
 	m := d.Manifold
 	places, locator := Cloud{Dim: m.Ambient, Coords: coords}, lazyLocator(m)
@@ -143,6 +162,11 @@ func (d *discrete) interpolate(coords []float64, index []int) (placed *sparse.CS
 		var nodes []int32
 		var weights []float64
 		switch {
+		case len(index) > 0 && m.NodeOf[index[i]] == geometry.Aside:
+			if len(kept) > 0 || i < len(index)-1 {
+				continue
+			}
+			return nil, nil, fault.Rowf(keyReadings, i, "no reading is left, as this one is at point %d, which is set aside: give readings on the part in use", index[i])
 		case !pack.Finite(places.At(i)):
 			return nil, nil, fault.Rowf(keyReadings, i, "the coordinates are %v: give finite numbers", places.At(i))
 		case len(index) > 0 && slices.Equal(places.At(i), m.Points().At(m.NodeOf[index[i]])):

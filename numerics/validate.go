@@ -12,6 +12,7 @@ import (
 const (
 	operatorGPDM    = "gpdm"
 	operatorVoronoi = "voronoi"
+	keepLargest     = "largest"
 )
 
 func notFinite(x float64) bool { return x-x != 0 }
@@ -61,6 +62,7 @@ func (g Geometry) validate() error {
 	}
 	return cmp.Or(
 		oneOf("geometry.operator", g.Operator, "auto", operatorGPDM, operatorVoronoi),
+		oneOf("geometry.curve", g.Curve, "open", "closed"), oneOf("geometry.keep", g.Keep, keepLargest),
 		notNegative("geometry.dimension", g.Dimension), optional("geometry.ghosts", g.Ghosts),
 		notNegative("geometry.neighbors", g.Neighbors), notNegative("geometry.epsilon", g.Epsilon),
 	)

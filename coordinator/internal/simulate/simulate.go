@@ -77,7 +77,8 @@ func Run(ctx context.Context, o Options, log hclog.Logger) error {
 		return geofile.Write(w, filepath.Ext(o.Out), cloud, []geofile.Column{{Name: "value", Values: u}})
 	})
 	if err == nil {
-		log.Info("solved", "points", len(u), "min", slices.Min(u), "max", slices.Max(u), "out", o.Out)
+		solved := slices.DeleteFunc(slices.Clone(u), math.IsNaN)
+		log.Info("solved", "points", len(u), "min", slices.Min(solved), "max", slices.Max(solved), "out", o.Out)
 	}
 	return err
 }

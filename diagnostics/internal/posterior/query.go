@@ -2,6 +2,7 @@ package posterior
 
 import (
 	"context"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -101,7 +102,9 @@ func Exceedance(ctx context.Context, run Run, q numerics.Quantity, threshold flo
 	share := make([]float64, run.Model.Cloud().Len())
 	err := Stream(ctx, run, q, nil, func(b Batch) error {
 		for i := range share {
-			share[i] += float64(countAbove(b.At(i), threshold))
+			if share[i] += float64(countAbove(b.At(i), threshold)); math.IsNaN(b.At(i)[0]) { // a point that is set aside
+				share[i] = math.NaN()
+			}
 		}
 		return nil
 	})

@@ -83,6 +83,9 @@ func (r Request) Answer(ctx context.Context, run posterior.Run) (*Result, error)
 func newMap(probability, areas []float64) *Map {
 	var total, expected, above, below float64
 	for i, p := range probability {
+		if areas[i] == 0 { // set aside
+			continue
+		}
 		total += areas[i]
 		expected += p * areas[i]
 		if p >= sure {

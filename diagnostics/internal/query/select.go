@@ -79,14 +79,18 @@ func (s Selector) resolve(model *numerics.Model) (selection, error) {
 		if err != nil || row < 0 || row >= cloud.Len() {
 			return selection{}, s.errorf("give the row of a point: indices start at 0, and the last is %d", cloud.Len()-1)
 		}
+		if model.Areas()[row] == 0 {
+			return selection{}, s.errorf("the point was set aside, as the run's warnings say, and has no value: choose another")
+		}
 		return selection{Query: posterior.AtPlace(name, numerics.AtRow(row))}, nil
 	}
 	r, err := s.region(cloud)
 	if err != nil {
 		return selection{}, err
 	}
-	rows := slices.DeleteFunc(slice.Span[int](0, cloud.Len()), func(row int) bool { return !r.holds(row) })
-	query, area := posterior.OverRegion(name, rows, model.Areas())
+	areas := model.Areas()
+	rows := slices.DeleteFunc(slice.Span[int](0, cloud.Len()), func(row int) bool { return areas[row] == 0 || !r.holds(row) })
+	query, area := posterior.OverRegion(name, rows, areas)
 	if !(area > 0) {
 		low, high := geofile.Bounds(cloud)
 		return selection{}, s.errorf("the region holds none of the cloud, which reaches from %.6g to %.6g: move or widen it", low, high)

@@ -30,7 +30,7 @@ func readOBJ(path, data string) (*content, error) {
 				break
 			}
 			for k := range 3 {
-				values[k] = append(values[k], s.coordinate(words[1+k]))
+				values[k] = append(values[k], s.parse(words[1+k]))
 				if len(words) >= 7 {
 					values[3+k] = append(values[3+k], s.parse(words[4+k]))
 				}

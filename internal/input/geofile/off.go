@@ -45,7 +45,7 @@ func readOFF(path, data string) (*content, error) {
 			weight = s.coordinate(words[dim])
 		}
 		for k := range axes {
-			axes[k] = append(axes[k], s.coordinate(words[k])/weight)
+			axes[k] = append(axes[k], s.parse(words[k])/weight)
 		}
 	}
 	c := meshContent(path, axes)

@@ -116,7 +116,7 @@ func parse(path, data string) (*File, error) {
 			f.Warnings = append(f.Warnings, warning)
 		}
 	}
-	if f.Cloud.Coords, f.Cloud.Dim, err = f.Table.Coords(f.Axes, nil); err != nil {
+	if f.Cloud.Coords, f.Cloud.Dim, err = f.Table.CoordsWithGaps(f.Axes); err != nil {
 		return nil, err
 	}
 	if f.Cloud.Faces, err = c.faces.polygons(path, f.Table.Rows); err != nil {
@@ -134,12 +134,14 @@ func parse(path, data string) (*File, error) {
 	return f, nil
 }
 
-// Bounds returns the least and the greatest value of each coordinate of a cloud that has points.
+// Bounds returns the least and the greatest value of each coordinate, among a cloud's points that lack none.
 func Bounds(cloud numerics.Cloud) (low, high []float64) {
-	low, high = slices.Clone(cloud.At(0)), slices.Clone(cloud.At(0))
+	low, high = slices.Repeat([]float64{math.Inf(1)}, cloud.Dim), slices.Repeat([]float64{math.Inf(-1)}, cloud.Dim)
 	for i := range cloud.Len() {
-		for k, x := range cloud.At(i) {
-			low[k], high[k] = min(low[k], x), max(high[k], x)
+		if point := cloud.At(i); !slices.ContainsFunc(point, math.IsNaN) {
+			for k, x := range point {
+				low[k], high[k] = min(low[k], x), max(high[k], x)
+			}
 		}
 	}
 	return low, high

@@ -110,12 +110,11 @@ var broken = [][3]string{
 	{"a.ply", plyStart("ascii", "float", "\n") + "0 0 0\n1 0 0\n1 x 0\n0 2 -3\n4 0 1 2 3\n", `line 13: "x" is not a number`},
 	{"a.ply", plyStart("ascii", "float", "\n") + squareText + "4 0 1 2 4\n", "uses vertex 4"},
 	{"a.ply", plyStart("ascii", "float", "\n") + squareText + "3 0 1 2\n3 0 2 3\n", "line 16: more follows"},
-	{"a.ply", plyStart("ascii", "float", "\n") + "0 0 0\n1 0 nan\n1 2 0\n0 2 -3\n4 0 1 2 3\n", `row 1 (counting from 0): column "z"`},
 	{"a.ply", pack(little, plyStart("binary_little_endian", "double", "\r\n"), square, uint8(4), quad, "ab"), "text mode"},
 	{"a.obj", "# nothing\n", "no points"},
 	{"a.obj", "v 0 0 0\nv 1 0\n", "line 2: a vertex needs three"},
 	{"a.obj", "v 0 0 1.#QNAN\n", `"1.#QNAN" is not a number`},
-	{"a.obj", "v 0 0 nan\n", "line 1: the coordinate"},
+	{"a.obj", "v 0 0 nan\n", `column "z" is empty`},
 	{"a.obj", squareOBJ + "f 0 1 2\n", "line 5: the face uses vertex 0"},
 	{"a.obj", squareOBJ + "f 1 2 5\nf 1 2 3\n", "line 5: the face uses vertex 5"},
 	{"a.obj", squareOBJ + "f 1 2 -5\n", "only 4 come before"},
@@ -182,7 +181,7 @@ func consistent(t *testing.T, name, data string) {
 		return
 	}
 	n := f.Cloud.Len()
-	if n == 0 || n != f.Table.Rows || slices.ContainsFunc(f.Cloud.Coords, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }) {
+	if n == 0 || n != f.Table.Rows || slices.ContainsFunc(f.Cloud.Coords, func(x float64) bool { return math.IsInf(x, 0) }) {
 		t.Fatalf("%d rows gave the cloud %v", f.Table.Rows, f.Cloud)
 	}
 	for _, face := range f.Cloud.Faces {

@@ -69,7 +69,7 @@ func readTextSTL(s *stream) (*content, error) {
 		case word == "vertex":
 			corners = append(corners, len(axes[0]))
 			for k := range axes {
-				axes[k] = append(axes[k], s.coordinate(s.word()))
+				axes[k] = append(axes[k], s.parse(s.word()))
 			}
 			s.limit(len(axes[0]), 3)
 		case word == "endloop" || word == "endfacet":

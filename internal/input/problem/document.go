@@ -18,7 +18,7 @@ import (
 const MaxSize = 1 << 20
 
 var sections = map[string][]string{
-	"geometry":     {"points", "boundary", "operator", "dimension", "ghosts", "neighbors", "epsilon"},
+	"geometry":     {"points", "boundary", "operator", "dimension", "ghosts", "neighbors", "epsilon", "curve", "keep", "stitch"},
 	"model":        {"kind", "source", "dirichlet", "time", "diffusivity"},
 	"prior":        {"laplacian", "tau", "length", "s", "modes", "boundary_modes", "mean", "sd", "boundary_sd", "neighbors"},
 	"observations": {"file", "column", "noise_sd", "covariance"},

@@ -128,6 +128,9 @@ func (r fieldReader) read(value any) (Field, error) {
 func (r fieldReader) evaluate(f formula.Func, source string) (Field, error) {
 	values := make([]float64, r.cloud.Len())
 	for i := range values {
+		if slices.ContainsFunc(r.cloud.At(i), math.IsNaN) { // the point will be set aside
+			continue
+		}
 		if values[i] = f(r.cloud.At(i)); !r.partial && (math.IsNaN(values[i]) || math.IsInf(values[i], 0)) {
 			return Field{}, fmt.Errorf("the formula %s gives %v at %s: change it so that it is finite at every point", text.Quote(source), values[i], pointName(r.cloud, i))
 		}

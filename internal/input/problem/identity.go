@@ -57,6 +57,15 @@ func (f *File) Identity() map[string]string {
 	} else if g.Boundary != nil {
 		id[boundaryKey] = fmt.Sprintf("%d points, %s", len(g.Boundary), new(digest).lists(g.Boundary))
 	}
+	if g.Curve != "" {
+		id["geometry.curve"] = g.Curve
+	}
+	if g.Keep != "" {
+		id["geometry.keep"] = g.Keep
+	}
+	if g.Slits {
+		id["geometry.stitch"] = "false"
+	}
 	if f.SeedGiven {
 		id["sampler.seed"] = strconv.FormatUint(s.Seed, 10)
 	}

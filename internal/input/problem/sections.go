@@ -28,6 +28,11 @@ func (l *loader) readGeometry() {
 	g.Ghosts = optional(l, "geometry.ghosts", l.integer("geometry.ghosts", 0, maxGhosts))
 	g.Neighbors = l.integer("geometry.neighbors", 3, maxNeighbors)
 	g.Epsilon = l.positive("geometry.epsilon")
+	g.Curve = l.choice("geometry.curve", "open", "closed")
+	if keep := l.choice("geometry.keep", "all", "largest"); keep != "all" {
+		g.Keep = keep
+	}
+	g.Slits = l.has("geometry.stitch") && !l.boolean("geometry.stitch")
 	if !l.need("geometry.points", `"scan.ply", with the name of your file`) {
 		return
 	}

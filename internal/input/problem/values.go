@@ -101,6 +101,14 @@ func (l *loader) text(key, want string) string {
 	return s
 }
 
+func (l *loader) boolean(key string) bool {
+	b, ok := l.values[key].(bool)
+	if l.has(key) && !ok {
+		l.wrongType(key, "true or false")
+	}
+	return b
+}
+
 func keyword(s string) string { return strings.ToLower(strings.TrimSpace(text.Narrow(s))) }
 
 // choice reads one of some words, in any letter case.

@@ -2,7 +2,11 @@
 // order are the format: solvers' own structs may change freely, and these may only grow.
 package format
 
-import "github.com/graphpcn/graphpcn/internal/base/pack"
+import (
+	"slices"
+
+	"github.com/graphpcn/graphpcn/internal/base/pack"
+)
 
 // A model has the least format that can hold it, so that an older program reads what it can sample correctly and
 // refuses the rest. A key that format 1 lacks is tagged omitempty, and makes [Model.Least] return a later format.
@@ -35,6 +39,9 @@ type Model struct {
 // Least returns the least format that can hold the model.
 func (m *Model) Least() int {
 	if m.Info.Kind != "elliptic" && m.Info.Kind != "heat" {
+		return Latest
+	}
+	if m.Points != nil && m.Points.Manifold != nil && slices.Contains(m.Points.Manifold.NodeOf, -1) { // rows set aside
 		return Latest
 	}
 	return First

@@ -3,6 +3,8 @@
 package field
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphpcn/graphpcn/internal/base/slice"
@@ -71,11 +73,15 @@ func Probe(places *sparse.CSR, index []int32) *sparse.CSR {
 	return places.Sub(slice.Span[int32](0, places.Rows), slice.Inverse(index))
 }
 
-// Gather returns the values at the given indices. Nil values stand for zeros.
+// Gather returns the values at the given indices. Nil values stand for zeros, and a negative index for NaN.
 func Gather(values []float64, at []int32) []float64 {
 	out := make([]float64, len(at))
-	for k := 0; values != nil && k < len(at); k++ {
-		out[k] = values[at[k]]
+	for k, i := range at {
+		if i < 0 {
+			out[k] = math.NaN()
+		} else if values != nil {
+			out[k] = values[i]
+		}
 	}
 	return out
 }

@@ -1,14 +1,11 @@
 package geometry
 
 import (
-	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/base/slice"
-	"github.com/graphpcn/graphpcn/numerics/internal/mesh/cloud"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry/internal/surface"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/kdtree"
 )
@@ -17,6 +14,7 @@ const (
 	keyPoints    = "geometry.points"
 	keyBoundary  = "geometry.boundary"
 	keyDimension = "geometry.dimension"
+	keyCurve     = "geometry.curve"
 
 	mostCorners = 2000 // of one face; cutting it into triangles takes their square or more
 
@@ -30,6 +28,7 @@ type builder struct {
 	in     Input
 	tree   *kdtree.Tree // of the nodes
 	listed []int32      // the boundary that the user gave, as nodes in ascending order
+	fins   []int32      // the edges of two-sided fins, two nodes each
 	found  Description
 }
 
@@ -37,6 +36,7 @@ type builder struct {
 type Description struct {
 	Distinct, Dimension, Components int
 	Loops                           []int    // the boundary loops' sizes
+	Aside                           []int    // the rows that have no node
 	Warnings                        []string // with what New would refuse, last
 }
 
@@ -60,12 +60,29 @@ func Describe(in Input) Description {
 	for _, loop := range b.Loops {
 		d.Loops = append(d.Loops, len(loop))
 	}
+	for row, node := range b.NodeOf {
+		if node == Aside {
+			d.Aside = append(d.Aside, row)
+		}
+	}
 	return d
 }
 
 func (b *builder) build() error {
 	if err := b.in.check(); err != nil {
 		return err
+	}
+	rows := len(b.in.Coords) / b.Ambient
+	b.Coords, b.NodeOf, b.RowOf = b.in.Coords, slice.Span[int32](0, rows), slice.Span[int32](0, rows)
+	if b.in.Curve != "" {
+		b.in.Faces = rowSegments(rows, b.in.Curve == "closed")
+	}
+	meshed := len(b.in.Faces) > 0
+	if b.setAsideVoids(); b.Len() == 0 || meshed && len(b.in.Faces) == 0 {
+		return fault.Keyf(keyPoints, "no point, or no face, is left once those with missing coordinates are set aside; export the file again")
+	}
+	if k := slices.IndexFunc(b.Coords, func(x float64) bool { return math.Abs(x) > largestCoordinate }); k >= 0 {
+		return fault.Rowf(keyPoints, int(b.RowOf[k/b.Ambient]), "the coordinate %g is not a number below %g; mend or remove the point", b.Coords[k], largestCoordinate)
 	}
 	b.merge()
 	b.found.Distinct, b.found.Components = b.Len(), 1
@@ -77,17 +94,20 @@ func (b *builder) build() error {
 	}
 	b.listBoundary()
 	connect := b.fromPoints
-	if len(b.in.Faces) > 0 {
+	if meshed {
 		connect = b.fromFaces
 	}
 	if err := connect(); err != nil {
 		return err
 	}
+	parts := b.components()
+	if b.found.Components = len(parts); len(parts) > 1 && b.in.Largest {
+		b.keepLargest(parts)
+		parts = parts[:1]
+	}
 	if len(b.in.Boundary) > 0 && len(b.listed) == 0 {
 		return fault.Keyf(keyBoundary, "no listed point lies on the %s; list rows of the points file, counting from 0", b.noun())
 	}
-	parts := b.components()
-	b.found.Components = len(parts)
 	b.findLoops()
 	if len(parts) > 1 {
 		return b.refuseParts(parts)
@@ -95,7 +115,7 @@ func (b *builder) build() error {
 	if len(b.Boundary()) < b.Len() {
 		return nil
 	}
-	if b.listed != nil {
+	if len(b.listed) > 0 {
 		return fault.Keyf(keyBoundary, "all %d points are listed, which leaves no interior; list only those on the boundary", b.Len())
 	}
 	return fault.Keyf(keyPoints, "all %d points lie on the boundary, which leaves no interior; sample the shape more finely", b.Len())
@@ -106,8 +126,11 @@ func (in Input) check() error {
 		return fault.Keyf(keyPoints, "there are no points, or not all have the same number of coordinates")
 	}
 	rows := len(in.Coords) / in.Ambient
-	if k := slices.IndexFunc(in.Coords, func(x float64) bool { return !(math.Abs(x) <= largestCoordinate) }); k >= 0 {
-		return fault.Rowf(keyPoints, k/in.Ambient, "the coordinate %g is not a number below %g; mend or remove the point", in.Coords[k], largestCoordinate)
+	if in.Curve != "" && len(in.Faces) > 0 {
+		return fault.Keyf(keyCurve, "the file has faces or lines, which already say how its points are joined; leave curve out")
+	}
+	if in.Curve != "" && in.Dimension > 1 {
+		return fault.Keyf(keyCurve, "a curve has dimension 1, not %d; leave out curve or dimension", in.Dimension)
 	}
 	for f, face := range in.Faces {
 		if len(face) > mostCorners {
@@ -131,7 +154,7 @@ func (in Input) check() error {
 
 // listBoundary turns the user's boundary rows into nodes.
 func (b *builder) listBoundary() {
-	b.listed = append(b.listed, slice.Pick(b.NodeOf, b.in.Boundary)...)
+	b.listed = slices.DeleteFunc(slice.Pick(b.NodeOf, b.in.Boundary), func(node int32) bool { return node == Aside })
 	slices.Sort(b.listed)
 	b.listed = slices.Compact(b.listed)
 }
@@ -174,30 +197,4 @@ func (b *builder) fromPoints() error {
 		}
 	}
 	return nil
-}
-
-// components returns the connected parts, the largest first.
-func (b *builder) components() [][]int32 {
-	sets := cloud.NewSets(b.Len())
-	if b.Dimension > 2 {
-		b.joinNear(sets, slice.Span[int32](0, b.Len()))
-	}
-	cells := b.cells()
-	for k, node := range cells {
-		sets.Join(node, cells[k-k%(b.Dimension+1)])
-	}
-	return sets.Groups(slice.Span[int32](0, b.Len()))
-}
-
-func (b *builder) refuseParts(parts [][]int32) error {
-	sizes := slice.Map(parts[:min(len(parts), 8)], func(part []int32) string { return fmt.Sprint(len(part)) })
-	if len(parts) > len(sizes) {
-		sizes = append(sizes, "...")
-	}
-	remedy := "keep one of them, or fill the gaps between them with points, or give a mesh with faces"
-	if len(b.in.Faces) > 0 {
-		remedy = "keep one of them, or join them in a mesh editor"
-	}
-	return fault.Rowf(keyPoints, int(b.RowOf[parts[1][0]]), "this point is not connected to the largest part: there are %d separate components, of %s points; %s",
-		len(parts), strings.Join(sizes, ", "), remedy)
 }

@@ -156,7 +156,7 @@ func TestListedBoundaries(t *testing.T) {
 		in.Boundary = c.shape.Where(c.keep)
 		in.Closed = in.Boundary == nil
 		m := must(t, in)
-		if !slices.Equal(m.Kinds, c.kinds) || len(m.Boundary()) != len(in.Boundary) || !mentions(m.Warnings, "insulated") {
+		if !slices.Equal(m.Kinds, c.kinds) || len(m.Boundary()) != len(in.Boundary) || mentions(m.Warnings, "insulated") == in.Closed {
 			t.Errorf("%s: loops %v of kinds %v, warnings %q", name, m.Loops, m.Kinds, m.Warnings)
 		}
 		for l := range m.Loops {
@@ -227,7 +227,8 @@ func TestBadInputNamesItsKeyAndCause(t *testing.T) {
 		key, say string
 	}{
 		{Input{Ambient: 3}, keyPoints, "no points"},
-		{Input{Ambient: 1, Coords: []float64{1, math.NaN(), 2}}, keyPoints, "row 1"},
+		{Input{Ambient: 1, Coords: []float64{1e59, 1e61, 2e59}}, keyPoints, "row 1"},
+		{Input{Ambient: 1, Coords: []float64{math.NaN(), math.NaN()}}, keyPoints, "missing coordinates"},
 		{Input{Ambient: 1, Coords: []float64{1, 1, 1, 1}}, keyPoints, "only 1 distinct"},
 		{Input{Ambient: 1, Coords: []float64{0, 1e-300, 2e-300}}, keyPoints, ""},
 		{Input{Ambient: 3, Coords: slices.Concat(shapes.Sphere(300).Coords, small.Coords)}, keyPoints, "2 separate components, of 300, 40 points"},
@@ -262,10 +263,10 @@ func TestDescribeTellsWhatItFound(t *testing.T) {
 		in   Input
 		want Description
 	}{
-		{Input{Ambient: 3, Coords: []float64{1, 2, 3, 1, 2, 3}}, Description{1, 0, 1, nil, nil}},
-		{meshed(shapes.Square(2)), Description{4, 2, 1, []int{4}, nil}},
-		{two, Description{16, 2, 2, []int{6, 4}, nil}},
-		{bare(shapes.SemiTorus(20)), Description{400, 2, 1, []int{20, 20}, nil}},
+		{Input{Ambient: 3, Coords: []float64{1, 2, 3, 1, 2, 3}}, Description{1, 0, 1, nil, nil, nil}},
+		{meshed(shapes.Square(2)), Description{4, 2, 1, []int{4}, nil, nil}},
+		{two, Description{16, 2, 2, []int{6, 4}, nil, nil}},
+		{bare(shapes.SemiTorus(20)), Description{400, 2, 1, []int{20, 20}, nil, nil}},
 	} {
 		got := Describe(c.in)
 		if got.Warnings = nil; !reflect.DeepEqual(got, c.want) {

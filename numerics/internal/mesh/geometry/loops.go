@@ -38,7 +38,7 @@ func (b *builder) findLoops() {
 	held := b.OnBoundary()
 	free := slices.DeleteFunc(slices.Clone(b.Rim), func(i int32) bool { return held[i] })
 	// Above two dimensions the free edge is an estimate, good to a few points in ten.
-	if len(free) > 0 && (b.Dimension <= 2 || 2*len(free) > len(b.Rim)) {
+	if len(free) > 0 && !b.in.Closed && (b.Dimension <= 2 || 2*len(free) > len(b.Rim)) {
 		b.warn("%d points on a free edge, the first in row %d, are not on the boundary; the edge is insulated there (no flux)", len(free), b.RowOf[free[0]])
 	}
 }

@@ -20,14 +20,20 @@ type Input struct {
 	Boundary  []int   // input rows; nil finds it
 	Closed    bool    // no boundary values anywhere: a free edge is insulated
 	Dimension int     // 0 estimates it
+	Curve     string  // "open" or "closed" if the rows are in order along a curve
+	Largest   bool    // of several components, use the largest
+	Slits     bool    // stitch no seam or crack
 }
+
+// Aside stands for the node of a row that has none: its coordinates are missing, or its component is left out.
+const Aside = -1
 
 // Manifold is a connected set of distinct nodes, with cells between them on a curve or surface.
 type Manifold struct {
 	Ambient, Dimension int
 	Coords             pack.Floats // of the nodes, in the input's frame
 	Smoothed           pack.Floats // the nodes less their noise; empty if they have none
-	NodeOf             pack.Ints   // input row -> node
+	NodeOf             pack.Ints   // input row -> node, or Aside
 	RowOf              pack.Ints   // node -> its first input row
 	Segments           pack.Ints   // of a curve: two nodes each
 	Triangles          pack.Ints   // of a surface, from its faces or its bare points: three nodes each
@@ -99,7 +105,8 @@ func (m *Manifold) Validate() error {
 		return errors.New("geometry: inconsistent coordinates")
 	}
 	n := m.Len()
-	if !m.NodeOf.Within(n) || !m.RowOf.Within(len(m.NodeOf)) {
+	if slices.ContainsFunc(m.NodeOf, func(node int32) bool { return node < Aside || int(node) >= n }) ||
+		!m.RowOf.Within(len(m.NodeOf)) || slices.ContainsFunc(m.RowOf, func(row int32) bool { return m.NodeOf[row] == Aside }) {
 		return errors.New("geometry: rows and nodes do not match")
 	}
 	if len(m.Segments)%2 != 0 || len(m.Triangles)%3 != 0 || !m.Segments.Within(n) || !m.Triangles.Within(n) ||

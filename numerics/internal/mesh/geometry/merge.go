@@ -9,13 +9,13 @@ import (
 
 // merge makes one node of each group of repeated or nearly repeated rows.
 func (b *builder) merge() {
-	b.Coords = b.in.Coords
-	rows := len(b.Coords) / b.Ambient
-	b.NodeOf, b.RowOf = slice.Span[int32](0, rows), slice.Span[int32](0, rows)
+	rows := b.Len()
 	b.mergeEqual()
 	equal := rows - b.Len()
 	b.tree = b.Points().Tree()
-	b.mergeClose()
+	if !b.in.Slits || len(b.in.Faces) == 0 {
+		b.mergeClose()
+	}
 	// Meshes repeat vertices as a matter of course.
 	if near := rows - equal - b.Len(); near > 0 || equal > 0 && len(b.in.Faces) == 0 {
 		b.warn("%d repeated and %d nearly repeated points were merged with others; results still have a row for each", equal, near)
@@ -78,9 +78,9 @@ func (b *builder) collapse(sets cloud.Sets) {
 	b.keep(func(i int32) bool { return sets.Find(i) == i }, sets.Find)
 }
 
-// keep drops the nodes that are not wanted, and gives their rows to the wanted node that heir names.
-// It returns the new number of each old node.
-func (b *builder) keep(wanted func(int32) bool, heir func(int32) int32) []int32 {
+// keep drops the nodes that are not wanted. Their rows and cells go to the wanted node that heir names. Where it says
+// Aside, the rows are set aside and the cells dropped.
+func (b *builder) keep(wanted func(int32) bool, heir func(int32) int32) {
 	number := make([]int32, b.Len())
 	var kept, rows []int32
 	for i := range int32(b.Len()) {
@@ -90,17 +90,28 @@ func (b *builder) keep(wanted func(int32) bool, heir func(int32) int32) []int32 
 	}
 	for i := range int32(b.Len()) {
 		if !wanted(i) {
-			number[i] = number[heir(i)]
+			if number[i] = heir(i); number[i] != Aside {
+				number[i] = number[number[i]]
+			}
 		}
 	}
 	for row, node := range b.NodeOf {
-		b.NodeOf[row] = number[node]
+		if node != Aside {
+			b.NodeOf[row] = number[node]
+		}
 	}
+	for _, list := range []*[]int32{(*[]int32)(&b.Segments), (*[]int32)(&b.Triangles), &b.fins, &b.listed} {
+		for k, node := range *list {
+			(*list)[k] = number[node]
+		}
+		*list = slices.DeleteFunc(*list, func(node int32) bool { return node == Aside })
+	}
+	slices.Sort(b.listed)
+	b.listed = slices.Compact(b.listed)
 	if len(b.Smoothed) > 0 {
 		b.Smoothed = b.Points().Select(kept).X
 	}
 	b.Coords, b.RowOf = cloud.Points{Dim: b.Ambient, X: b.Coords}.Select(kept).X, rows
-	return number
 }
 
 // dropUnused gives the rows of each node that is in no cell to the nearest node that is in one.
@@ -114,13 +125,8 @@ func (b *builder) dropUnused(used []bool, reason string) {
 	p, kept := b.Points(), slices.DeleteFunc(slice.Span[int32](0, b.Len()), unused)
 	b.tree = p.Select(kept).Tree()
 	search := b.tree.Searcher()
-	number := b.keep(func(i int32) bool { return used[i] }, func(i int32) int32 { return kept[search.Nearest(p.At(i), 1)[0].Index] })
 	b.listed = slices.DeleteFunc(b.listed, unused)
-	for _, list := range [][]int32{b.cells(), b.listed} {
-		for k, node := range list {
-			list[k] = number[node]
-		}
-	}
+	b.keep(func(i int32) bool { return used[i] }, func(i int32) int32 { return kept[search.Nearest(p.At(i), 1)[0].Index] })
 }
 
 func count(flags []bool) int { return slice.Count(flags, func(flag bool) bool { return flag }) }

@@ -30,36 +30,13 @@ func (b *builder) freeEdge() (rims []chain) {
 		}
 		return rims
 	case 2:
-		return b.chains(b.freeSides())
+		sides, _, crowded := b.freeSides()
+		if crowded > 0 && len(b.in.Faces) > 0 {
+			b.warn("%d edges belong to more than two faces; all the faces are kept, joined along them", crowded)
+		}
+		return b.chains(sides)
 	}
 	return b.patches(b.lopsided())
-}
-
-// freeSides returns the edges that belong to one triangle, two nodes each.
-func (b *builder) freeSides() (sides []int32) {
-	at, crowded := cloud.NewIncidence(b.Len(), b.Triangles), 0
-	var others []int32
-	for v := range int32(b.Len()) {
-		others = others[:0]
-		for _, c := range at.At(v) {
-			others = append(others, b.Triangles[cloud.Next(c)], b.Triangles[cloud.Prev(c)])
-		}
-		slices.Sort(others)
-		for k, count := 0, 0; k < len(others); k += count {
-			for count = 1; k+count < len(others) && others[k+count] == others[k]; {
-				count++
-			}
-			if others[k] > v && count == 1 {
-				sides = append(sides, v, others[k])
-			} else if others[k] > v && count > 2 {
-				crowded++
-			}
-		}
-	}
-	if crowded > 0 && len(b.in.Faces) > 0 {
-		b.warn("%d edges belong to more than two faces; all the faces are kept, joined along them", crowded)
-	}
-	return sides
 }
 
 // chains orders each connected part of a set of edges. A part that touches itself is a patch.
