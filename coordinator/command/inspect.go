@@ -11,8 +11,11 @@ func newInspectCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "inspect FILE",
 		Short: "Describe a geometry file or a problem file",
-		Long: `Describe a geometry file (CSV, XYZ, NPY, PLY, OBJ, OFF, STL or legacy VTK), or a problem file and its geometry:
-points, extent, dimension, connected components and boundary loops.
+		Long: `Describe a geometry file, or a problem file and its geometry: points, extent, dimension, connected components,
+boundary loops, and the columns and named groups of the file.
+
+It reads PLY, OBJ, OFF, STL, VTK (legacy, VTU, VTP, VTS), Gmsh, GIFTI, FreeSurfer, ESRI ASCII grids, LAS, PCD, NPY,
+XYZ, CSV and Excel workbooks, each also compressed with gzip.
 
 The exit status is 0 whenever the points can be read. What would stop a run is listed as a warning.`,
 		Example: `  coordinator inspect scan.ply

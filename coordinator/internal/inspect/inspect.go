@@ -31,9 +31,17 @@ type Report struct {
 	Components     int       `json:"components"`
 	BoundaryLoops  []int     `json:"boundary_loops"`
 	Columns        []string  `json:"columns,omitempty"`      // of a geometry file: what can serve as a field
+	Groups         []Group   `json:"groups,omitempty"`       // of a geometry file
 	Kind           string    `json:"kind,omitempty"`         // of a problem
 	Observations   int       `json:"observations,omitempty"` // of a problem
 	Warnings       []string  `json:"warnings"`
+}
+
+// Group is a part of a mesh that its file names.
+type Group struct {
+	Name      string `json:"name"`
+	Dimension int    `json:"dimension"`
+	Points    int    `json:"points"`
 }
 
 // File describes a file. It fails only if no points can be read; all else that would stop a run is a warning.
@@ -50,6 +58,9 @@ func File(ctx context.Context, path string) (*Report, error) {
 		if c.Name != "" && !slices.Contains(f.Axes.Columns, c) {
 			r.Columns = append(r.Columns, c.Name)
 		}
+	}
+	for _, g := range f.Groups {
+		r.Groups = append(r.Groups, Group{g.Name, g.Dimension, len(g.Rows)})
 	}
 	return r, nil
 }
@@ -143,6 +154,9 @@ func (r *Report) WriteText(w io.Writer) error {
 	}
 	if len(r.Columns) > 0 {
 		fmt.Fprintf(out, "columns\t%s\n", list(r.Columns, "%q"))
+	}
+	for _, g := range r.Groups {
+		fmt.Fprintf(out, "group\t%q: %s%s\n", g.Name, text.Count(g.Points, "point"), []string{"", " on lines", " on faces"}[g.Dimension])
 	}
 	if r.Kind != "" {
 		fmt.Fprintf(out, "model\t%s, with %s\n", r.Kind, text.Count(r.Observations, "reading"))

@@ -1,8 +1,8 @@
 package geofile
 
 import (
-	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -27,6 +27,7 @@ type npyColumn struct {
 	offset    int
 	item      scalar
 	bigEndian bool
+	dtype     string
 }
 
 // readNPY reads a vector, a matrix in either order, or a vector of records with named fields.
@@ -50,7 +51,7 @@ func readNPY(path, data string) (*content, error) {
 	} else {
 		columns, record = npyAppend(s, nil, 0, "", header[descr[2]:descr[3]], sizes[1:])
 	}
-	if len(columns) == 0 {
+	if !slices.ContainsFunc(columns, func(c npyColumn) bool { return c.item.known() }) {
 		s.fail("the array holds no real numbers of 4 or 8 bytes and no integers: convert it with astype(float)")
 	}
 	rows := s.count(sizes[0], record, "rows")
@@ -69,13 +70,20 @@ func readNPY(path, data string) (*content, error) {
 		if order[1] == "True" && !structured {
 			at, stride = start+c.offset*rows, c.item.size
 		}
-		values := make([]float64, rows)
-		for i := range values {
-			values[i] = c.item.decode(data[at+i*stride:], c.bigEndian)
+		const remedy = "convert the field with astype(float)"
+		switch {
+		case c.item.known():
+			out[k] = table.NewColumn(c.name, c.item.column(data[at:], stride, rows, c.bigEndian))
+		case c.item.kind == 'f' || c.item.kind == 'c': // a long double, whose bits depend on the processor, or complex
+			out[k] = table.Unreadable(c.name, c.dtype, remedy, make([]float64, rows))
+		default:
+			out[k] = table.Unreadable(c.name, c.dtype, remedy, nil)
 		}
-		out[k] = table.NewColumn(c.name, values)
 	}
-	return &content{table: table.New(path, out), single: columns[0].item == float32Type}, nil
+	t := table.New(path, out)
+	t.Rows = rows
+	x := max(0, slices.IndexFunc(columns, func(c npyColumn) bool { return strings.EqualFold(c.name, "x") }))
+	return &content{table: t, single: columns[x].item == float32Type}, nil
 }
 
 func npyHeader(s *stream) string {
@@ -118,8 +126,7 @@ func npyFields(s *stream, list string) (columns []npyColumn, record int) {
 	return columns, record
 }
 
-// npyAppend adds the columns of a field that starts at offset, and returns where it ends. Text, dates and padding
-// take room but give no columns.
+// npyAppend adds the columns of a field that starts at offset, and returns where it ends. Padding gives none.
 func npyAppend(s *stream, columns []npyColumn, offset int, name, dtype string, shape []float64) ([]npyColumn, int) {
 	m := npyType.FindStringSubmatch(dtype)
 	if m == nil {
@@ -141,12 +148,10 @@ func npyAppend(s *stream, columns []npyColumn, offset int, name, dtype string, s
 	if s.limit(0, len(columns)+int(repeats)); !s.ok() {
 		return nil, 0
 	}
-	wide := item.size == 4 || item.size == 8
-	numeric := item.kind == 'f' && wide || (item.kind == 'i' || item.kind == 'u') && (wide || item.size == 1 || item.size == 2)
-	for i := 0; i < int(repeats) && numeric; i++ {
-		c := npyColumn{name, offset + i*item.size, item, m[1] == ">"}
-		if name != "" && repeats > 1 {
-			c.name = fmt.Sprint(name, "_", i)
+	for i := 0; i < int(repeats) && item.size > 0 && (name != "" || item.kind != 'V'); i++ {
+		c := npyColumn{name, offset + i*item.size, item, m[1] == ">", strings.Clone(dtype)}
+		if name != "" {
+			c.name = componentName(name, i, int(repeats))
 		}
 		columns = append(columns, c)
 	}

@@ -8,7 +8,7 @@ import (
 	"github.com/graphpcn/graphpcn/internal/input/text"
 )
 
-// readOBJ reads the v and f statements of a Wavefront file. Colours that follow every vertex become properties.
+// readOBJ reads the v, f and l statements of a Wavefront file. Colours that follow every vertex become properties.
 func readOBJ(path, data string) (*content, error) {
 	s := textStream(path, data)
 	s.comments = true
@@ -36,7 +36,9 @@ func readOBJ(path, data string) (*content, error) {
 				}
 			}
 			s.limit(len(values[0]), 3)
-		case "f", "F":
+		case "curv", "surf":
+			s.fail("the vertices are control points of a free-form curve or surface, and do not lie on it: export it as polygons or lines")
+		case "f", "F", "l", "L":
 			words, corners = continued(s, words), corners[:0]
 			for _, word := range words[1:] {
 				corner := objCorner(s, word, len(values[0]))
@@ -44,7 +46,11 @@ func readOBJ(path, data string) (*content, error) {
 					highest, highLine = corner+1, s.at
 				}
 			}
-			faces.add(corners...)
+			if strings.EqualFold(words[0], "l") {
+				faces.addLine(corners...)
+			} else {
+				faces.add(corners...)
+			}
 		}
 	}
 	n := len(values[0])
@@ -54,7 +60,7 @@ func readOBJ(path, data string) (*content, error) {
 	}
 	var colours []*table.Column
 	if len(values[3]) == n {
-		for k, name := range []string{"red", "green", "blue"} {
+		for k, name := range colourNames {
 			colours = append(colours, table.NewColumn(name, values[3+k]))
 		}
 	}
@@ -63,7 +69,7 @@ func readOBJ(path, data string) (*content, error) {
 	return c, s.err
 }
 
-// continued adds the lines that a backslash joins to a statement. Other statements than v and f are never joined, as
+// continued adds the lines that a backslash joins to a statement. Other statements than v, f and l are never joined, as
 // they may end in a Windows path.
 func continued(s *stream, words []string) []string {
 	for {

@@ -29,10 +29,11 @@ type plyElement struct {
 
 var (
 	plyBinary    = regexp.MustCompile(`(?i)[\r\n]\s*format\s+binary`)
+	plyEdgeEnd   = regexp.MustCompile(`^(?i:v(ertex)?_?[012]|source|target)$`)
 	plyHeaderEnd = regexp.MustCompile(`(?i)[\r\n][ \t]*end_header[ \t]*(\r\n|\r|\n)`)
 )
 
-// readPLY reads the vertices with all their scalar properties, and the faces or triangle strips.
+// readPLY reads the vertices with all their scalar properties, and the faces, triangle strips or edges.
 func readPLY(path, data string) (*content, error) {
 	header, body := splitPLY(data)
 	s := textStream(path, header)
@@ -45,12 +46,12 @@ func readPLY(path, data string) (*content, error) {
 		columns := c.readElement(s, e)
 		if e.name == "vertex" && s.ok() {
 			c.table = table.New(path, columns)
-			for _, name := range table.AxisNames(3) {
-				if i := slices.IndexFunc(columns, func(c *table.Column) bool { return strings.EqualFold(c.Name, name) }); i >= 0 {
-					c.axes = append(c.axes, columns[i])
-				} else if name != "z" {
-					return nil, text.Errorf(path, 0, "the vertices have no property %s: export the file again with positions", name)
+			if c.axes = namedAxes(columns); c.axes == nil {
+				missing := "x"
+				if slices.ContainsFunc(columns, func(c *table.Column) bool { return strings.EqualFold(c.Name, "x") }) {
+					missing = "y"
 				}
+				return nil, text.Errorf(path, 0, "the vertices have no property %s: export the file again with positions", missing)
 			}
 			c.single = s.binary && slices.Contains(e.properties, plyProperty{name: "x", item: float32Type})
 		}
@@ -145,7 +146,7 @@ func (c *content) readElement(s *stream, e plyElement) (columns []*table.Column)
 			continue
 		}
 		bytes += s.least(p.length)
-		if (e.name == "face" || e.name == "tristrips") && (cornerList < 0 || strings.HasPrefix(p.name, "vertex_ind")) {
+		if (e.name == "face" || e.name == "tristrips" || e.name == "edge") && (cornerList < 0 || strings.HasPrefix(p.name, "vertex_ind")) {
 			cornerList = i
 		}
 	}
@@ -159,6 +160,15 @@ func (c *content) readElement(s *stream, e plyElement) (columns []*table.Column)
 				columns = append(columns, table.NewColumn(p.name, values[i]))
 			}
 		}
+	}
+	var ends []int // the properties that hold the two ends of an edge
+	for i, p := range e.properties {
+		if e.name == "edge" && p.length.size == 0 && plyEdgeEnd.MatchString(p.name) {
+			ends, values[i] = append(ends, i), make([]float64, n)
+		}
+	}
+	if slices.Contains([]string{"tetra", "tetrahedron", "tetrahedra", "hexahedron", "voxel"}, e.name) {
+		c.faces.solids += n
 	}
 	var corners []int
 	for row := 0; row < n && s.ok(); row++ {
@@ -179,13 +189,20 @@ func (c *content) readElement(s *stream, e plyElement) (columns []*table.Column)
 				c.addPLYFace(e.name, corners)
 			}
 		}
+		if len(ends) == 2 {
+			c.faces.addLine(s.integer(values[ends[0]][row]), s.integer(values[ends[1]][row]))
+		}
 	}
 	return columns
 }
 
 func (c *content) addPLYFace(element string, corners []int) {
-	if element == "face" {
+	switch element {
+	case "face":
 		c.faces.add(corners...)
+		return
+	case "edge":
+		c.faces.addLine(corners...)
 		return
 	}
 	for end := slices.Index(corners, -1); end >= 0; end = slices.Index(corners, -1) { // -1 ends a strip

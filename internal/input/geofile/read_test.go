@@ -75,8 +75,17 @@ func TestWarnings(t *testing.T) {
 	for _, c := range [][3]string{
 		{"a.npy", npy(little, "'<f4'", "False", "(2, 2)", []float32{6e6, 0, 6e6 + 1, 1}), "detail is lost"},
 		{"a.obj", squareOBJ + "f 1 2\n", "skipped 1 face"},
+		{"a.obj", squareOBJ + "l 1 2\n", "the lines reach only 2 of the 4 points"},
+		{"a.obj", squareOBJ + "l 1 2 3 4 1 3\nl 2 4\n", "a net and no curve"},
+		{"a.msh", gmshOld + "1\n1 4 2 0 1 10 20 30 40\n$EndElements\n", "this is a solid"},
+		{"a.msh", gmshOld + "2\n1 4 2 0 1 10 20 30 40\n2 2 0 10 20 30\n$EndElements\n", "only the surface of its 1 face is used"},
+		{"a.msh", strings.NewReplacer("3 4 1 4\n", "2 3 1 3\n", "2 1 3 1\n4 1 2 3 4\n", "").Replace(gmshText), "put them in a Physical Surface"},
+		{"a.vtk", strings.NewReplacer("POLYDATA", "STRUCTURED_GRID DIMENSIONS 2 2 2", "4 float", "8 float").Replace(vtkText) + squareText, "a solid"},
+		{"a.vtk", vtkGrid + "CELLS 1 5\n4 0 1 2 3\nCELL_TYPES 1\n99\n", "1 cell of an unknown type"},
+		{"a.asc", "ncols 2 nrows 1 xllcorner 8 yllcorner 47 cellsize 0.001 400 420", "in degrees"},
+		{"a.las", lasFile(2, 0, "", lasPoint(0, 2), lasPoint(1, 5)), "keep only class 2"},
 		{"a.stl", "solid\n" + facetText, "may be cut short"},
-		{"a.vtk", vtkGrid + "CELLS 1 5\n4 0 1 2 3\nCELL_TYPES 1\n10\n", "1 cell of a volume"},
+		{"a.vtk", vtkGrid + "CELLS 1 5\n4 0 1 2 3\nCELL_TYPES 1\n10\n", "a solid: ignored 1 cell of a volume"},
 		{"a.ply", pack(little, plyStart("binary_little_endian", "double", "\n"), square, uint8(4), quad, "abc"), "ignored 3 bytes"},
 	} {
 		if f, err := parse(c[0], c[1]); err != nil || len(f.Warnings) != 1 || !strings.Contains(f.Warnings[0], c[2]) {
@@ -132,11 +141,10 @@ var broken = [][3]string{
 	{"a.npy", npy(little, "'<f8'", "False", "(2, 2, 3)", square), "reshape"},
 	{"a.npy", npy(little, "'<f8'", "False", "(3, 4)", square), "transposing"},
 	{"a.npy", "PK\x03\x04\x00\x00", ".npz"},
-	{"a.vtu", "<?xml", "convert it to PLY"},
 }
 
 func TestBrokenFiles(t *testing.T) {
-	for _, c := range broken {
+	for _, c := range slices.Concat(broken, brokenFormats) {
 		t.Run(c[0]+" "+c[2], func(t *testing.T) {
 			_, err := parse(c[0], c[1])
 			inputtest.Refused(t, err, c[0], c[2])
@@ -162,6 +170,11 @@ func TestClaimsAllocateNothing(t *testing.T) {
 			{"a.stl", binarySTL("", claim)},
 			{"a.vtk", strings.Replace(vtkText, "4", n, 1)},
 			{"a.vtk", vtkText + "POLYGONS 1 " + n + "\n4 0 1 2 3\n"},
+			{"a.msh", strings.Replace(gmshOld, "\n4\n", "\n"+n+"\n", 1)},
+			{"a.msh", strings.Replace(gmshText, "2 1 0 4", "2 1 0 "+n, 1)},
+			{"a.asc", "ncols " + n + " nrows 1 xllcorner 0 yllcorner 0 cellsize 1 5 5"},
+			{"a.pcd", strings.ReplaceAll(pcdStart, "S 4\n", "S "+n+"\n") + "binary\n1234"},
+			{"lh.pial", pack(big, freeSurferTriangles+"\n\n", claim, claim, square32)},
 			{"a.npy", npy(little, "'<f8'", "False", "("+n+", 3)", square)},
 		} {
 			var err error
@@ -185,7 +198,7 @@ func consistent(t *testing.T, name, data string) {
 		t.Fatalf("%d rows gave the cloud %v", f.Table.Rows, f.Cloud)
 	}
 	for _, face := range f.Cloud.Faces {
-		if len(face) < 3 || slices.Min(face) < 0 || slices.Max(face) >= n {
+		if len(face) < 2 || (len(face) == 2) != (len(f.Cloud.Faces[0]) == 2) || slices.Min(face) < 0 || slices.Max(face) >= n {
 			t.Fatalf("face %v among %d points", face, n)
 		}
 	}
@@ -213,9 +226,21 @@ func fuzz(f *testing.F, ext string) {
 	f.Fuzz(func(t *testing.T, data string) { consistent(t, "a"+ext, data) })
 }
 
-func FuzzPLY(f *testing.F) { fuzz(f, ".ply") }
-func FuzzOBJ(f *testing.F) { fuzz(f, ".obj") }
-func FuzzOFF(f *testing.F) { fuzz(f, ".off") }
-func FuzzSTL(f *testing.F) { fuzz(f, ".stl") }
-func FuzzVTK(f *testing.F) { fuzz(f, ".vtk") }
-func FuzzNPY(f *testing.F) { fuzz(f, ".npy") }
+func FuzzPLY(f *testing.F)        { fuzz(f, ".ply") }
+func FuzzOBJ(f *testing.F)        { fuzz(f, ".obj") }
+func FuzzOFF(f *testing.F)        { fuzz(f, ".off") }
+func FuzzSTL(f *testing.F)        { fuzz(f, ".stl") }
+func FuzzVTK(f *testing.F)        { fuzz(f, ".vtk") }
+func FuzzNPY(f *testing.F)        { fuzz(f, ".npy") }
+func FuzzVTU(f *testing.F)        { fuzz(f, ".vtu") }
+func FuzzVTP(f *testing.F)        { fuzz(f, ".vtp") }
+func FuzzGmsh(f *testing.F)       { fuzz(f, ".msh") }
+func FuzzGIFTI(f *testing.F)      { fuzz(f, ".gii") }
+func FuzzFreeSurfer(f *testing.F) { fuzz(f, ".pial") }
+func FuzzLAS(f *testing.F)        { fuzz(f, ".las") }
+func FuzzPCD(f *testing.F)        { fuzz(f, ".pcd") }
+
+func FuzzESRI(f *testing.F) {
+	f.Add(esriText)
+	f.Fuzz(func(t *testing.T, data string) { consistent(t, "a.asc", data) })
+}

@@ -61,6 +61,7 @@ const (
 	oneQuad  = "[[0 1 2 3]]"
 	oneFacet = "[[0 1 2]]"
 	twoHalf  = "[[0 1 3] [3 1 2]]"
+	oneLine  = "[[0 1] [1 3] [3 2]]"
 	noFaces  = "[]"
 )
 
@@ -69,7 +70,7 @@ type sample struct {
 	field             string // a property with the values 5, 6, 7, 8
 }
 
-var samples = []sample{
+var samples = append([]sample{
 	{"text.ply", plyStart("ascii", "float", "\n") + squareText + "4 0 1 2 3", oneQuad, ""},
 	{"utf16.ply", inputtest.UTF16("\ufeff"+plyStart("ascii", "float", "\r\n")+squareText+"4 0 1 2 3", little), oneQuad, ""},
 	{"little.ply", pack(little, plyStart("binary_little_endian", "float32", "\n"), square32, uint8(4), quad), oneQuad, ""},
@@ -80,6 +81,13 @@ var samples = []sample{
 		"property list uchar uint vertex_index\nproperty uchar red\nelement vertex 4\nproperty short T\nproperty float z\nproperty list uchar int seen\n" +
 		"property float y\nproperty float x\nend_header\n45\n2 .5 .5 4 0 1 2 3 255\n5 0 0 0 0\n6 0 1 9 0 1\n7 .5 0 2 1\n8 -3 0 2 0\n", oneQuad, "t"},
 	{"strips.ply", strings.Replace(plyStart("ascii", "float", "\n"), "face", "tristrips", 1) + squareText + "5 0 1 3 2 -1", twoHalf, ""},
+
+	{"edges.ply", strings.Replace(plyStart("ascii", "float", "\n"), "face 1\nproperty list uchar int vertex_indices", "edge 3\nproperty uchar red\nproperty int vertex1\nproperty int vertex2", 1) +
+		squareText + "9 0 1\n9 1 3\n9 3 2\n", oneLine, ""},
+	{"line.obj", squareOBJ + "l 1/1 2/2 -1\nl 4 3\n", oneLine, ""},
+	{"segments.off", "OFF 4 3 0\n" + squareText + "2 0 1\n2 1 3\n2 3 2\n", oneLine, ""},
+	{"line.vtk", vtkText + "LINES 1 5\n4 0 1 3 2\n", oneLine, ""},
+	{"cubic line.vtk", vtkGrid + "CELLS 1 5\n4 0 2 1 3\nCELL_TYPES 1\n35\n", oneLine, ""},
 
 	{"plain.obj", squareOBJ + "f 1 2 3 4", oneQuad, ""},
 	{"slashes.OBJ", "o x\n" + squareOBJ + "vt 0 0\nvn 0 0 1\nl 1 2\nf 1/1 2//1 3/1/1 4 # top\n", oneQuad, ""},
@@ -107,6 +115,10 @@ var samples = []sample{
 		"0 0 1 3 2\nCELL_TYPES 2\n1\n8\nPOINT_DATA 4\nFIELD FieldData 2\nname 1 4 string\na\n\nc\nd\nair%20temp 1 4 double\n5 6 7 8\n", oneQuad, "air temp"},
 	{"one line.vtk", vtkText + "POLYGONS 1\n5 4 0 1 2 3 POINT_DATA 4 SCALARS T float LOOKUP_TABLE default 5 6 7 8", oneQuad, "T"},
 	{"structured.vtk", strings.Replace(vtkText, "POLYDATA", "STRUCTURED_GRID\nDIMENSIONS 2 1 2", 1), "[[0 1 3 2]]", ""},
+	{"bytes.vtk", vtkText + "POINT_DATA 4\nCOLOR_SCALARS T 1\n0.0196078 0.0235294 0.027451 0.0313725\n", noFaces, "T"},
+	{"ghost cell.vtk", vtkText + "POLYGONS 2 8\n3 0 1 2\n3 0 2 3\nVERTICES 1 2\n1 0\nCELL_DATA 3\nFIELD f 1\nvtkGhostType 1 3 unsigned_char\n0 32 16\n", "[[0 2 3]]", ""},
+	{"ghost point.vtk", vtkText + "POLYGONS 2 8\n3 0 1 2\n3 0 2 3\nPOINT_DATA 4\nSCALARS vtkGhostType unsigned_char\n1 2 0 0\n", "[[0 2 3]]", ""},
+	{"blanking.vtk", strings.Replace(vtkText, "POLYDATA", "STRUCTURED_GRID\nDIMENSIONS 1 4 1", 1) + "BLANKING 4 unsigned_char\n1 1 1 0\n", "[[0 1] [1 2]]", ""},
 	{"binary.vtk", pack(big, vtkRaw+"FIELD f 1\nname 1 1 string\n\xc3abc\nPOINTS 4 float\n", square32, "\nPOLYGONS 1 5\n", int32(4), quad,
 		"\nPOINT_DATA 4\nCOLOR_SCALARS c 1\n\n\n \n\nSCALARS T short\nLOOKUP_TABLE default\n", []int16{5, 6, 7, 8}, "\n"), oneQuad, "T"},
 	{"binary offsets.vtk", pack(big, vtkRaw+"POINTS 4 double\n", square, "\nMETADATA\nINFORMATION 0\n\nPOLYGONS 2 4\nOFFSETS vtktypeint64\n", []int64{0, 4},
@@ -114,9 +126,11 @@ var samples = []sample{
 
 	{"rows.npy", npy(little, "'<f8'", "False", "(4, 3)", square), noFaces, ""},
 	{"fortran.npy", npy(big, "'>f4'", "True", "(4L, 3L)", []float32{0, 1, 1, 0, 0, 0, 2, 2, 0, 0, 0.5, -3}), noFaces, ""},
+	{"half.npy", npy(little, "[('x', '<f4'), ('y', '|i1'), ('z', '<f2')]", "False", "(4,)",
+		float32(0), int8(0), uint16(0), float32(1), int8(0), uint16(0), float32(1), int8(2), uint16(0x3800), float32(0), int8(2), uint16(0xc200)), noFaces, ""},
 	{"records.npy", npy(little, "[('name', '<U1'), ('x', '<f8'), ('y', '<f8'), ('z', '<f8'), ('rgb', '|u1', (2,)), ('', '|V1')]", "False", "(4,)",
 		"name", square[:3], "\x00\x05 name", square[3:6], "\x00\x06 name", square[6:9], "\x00\x07 name", square[9:], "\x00\x08 "), noFaces, "rgb_1"},
 
 	{"normals.xyz", strings.ReplaceAll(squareText, "\n", " 0 0 1\n"), noFaces, ""},
 	{"misnamed.txt", plyStart("ascii", "float", "\n") + squareText + "4 0 1 2 3", oneQuad, ""},
-}
+}, formatSamples...)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/input/table"
 	"github.com/graphpcn/graphpcn/internal/input/text"
 )
@@ -17,9 +18,26 @@ type scalar struct {
 
 var (
 	uint8Type   = scalar{'u', 1}
+	uint16Type  = scalar{'u', 2}
+	uint32Type  = scalar{'u', 4}
+	int32Type   = scalar{'i', 4}
 	float32Type = scalar{'f', 4}
 	float64Type = scalar{'f', 8}
 )
+
+// known reports whether decode reads the type.
+func (t scalar) known() bool {
+	return (t.kind == 'f' || t.kind == 'i' || t.kind == 'u') && (t.size == 2 || t.size == 4 || t.size == 8 || t.size == 1 && t.kind != 'f')
+}
+
+// column reads n numbers that lie stride bytes apart.
+func (t scalar) column(data string, stride, n int, bigEndian bool) []float64 {
+	values := make([]float64, n)
+	for i := range values {
+		values[i] = t.decode(data[i*stride:], bigEndian)
+	}
+	return values
+}
 
 // decode reads the number at the start of data, which must be long enough.
 func (t scalar) decode(data string, bigEndian bool) float64 {
@@ -35,10 +53,26 @@ func (t scalar) decode(data string, bigEndian bool) float64 {
 		return float64(bits)
 	case t.kind == 'i':
 		return float64(int64(bits<<spare) >> spare)
+	case t.size == 2:
+		return halfFloat(bits)
 	case t.size == 4:
 		return float64(math.Float32frombits(uint32(bits)))
 	}
 	return math.Float64frombits(bits)
+}
+
+// halfFloat reads a sign, 5 bits of exponent and 10 of fraction.
+func halfFloat(bits uint64) float64 {
+	sign, exponent, fraction := 1-2*float64(bits>>15), int(bits>>10&31), float64(bits&1023)
+	switch {
+	case exponent == 0:
+		return sign * math.Ldexp(fraction, -24)
+	case exponent < 31:
+		return sign * math.Ldexp(1024+fraction, exponent-25)
+	case fraction == 0:
+		return math.Inf(int(sign))
+	}
+	return math.NaN()
 }
 
 // stream reads words and numbers from a file's text or binary body. It keeps its first error and then reads zeros,
@@ -152,6 +186,15 @@ func (s *stream) number(t scalar) float64 {
 	return t.decode(s.data[start:], s.bigEndian)
 }
 
+// numbers reads the next n numbers of the body.
+func (s *stream) numbers(t scalar, n int) []float64 {
+	values := make([]float64, s.count(float64(n), s.least(t), "values"))
+	for i := 0; i < len(values) && s.ok(); i++ {
+		values[i] = s.number(t)
+	}
+	return values
+}
+
 func (s *stream) skip(bytes int) {
 	if bytes < 0 || bytes > len(s.data)-s.at {
 		s.cutShort()
@@ -168,6 +211,8 @@ func (s *stream) integer(x float64) int {
 	}
 	return int(x)
 }
+
+func (s *stream) integers(values []float64) []int { return slice.Map(values, s.integer) }
 
 // count accepts a claim that x things follow, each of at least so many bytes, only if they fit in what is left.
 func (s *stream) count(x float64, bytes int, things string) int {

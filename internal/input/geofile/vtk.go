@@ -1,7 +1,7 @@
 package geofile
 
 import (
-	"fmt"
+	"math"
 	"net/url"
 	"regexp"
 	"strings"
@@ -32,7 +32,8 @@ type vtkReader struct {
 	properties []*table.Column
 	tuples     int  // of each attribute in the current section
 	atPoints   bool // the section is POINT_DATA
-	vtkCells
+	untyped    bool // CELLS wait for their CELL_TYPES
+	piece      vtkPiece
 }
 
 func readVTK(path, data string) (*content, error) {
@@ -50,14 +51,13 @@ func readVTK(path, data string) (*content, error) {
 	for keyword := r.word(); keyword != ""; keyword = r.word() {
 		r.section(strings.ToUpper(keyword))
 	}
-	if r.pending != nil {
+	if r.untyped {
 		r.fail("the CELLS have no CELL_TYPES: the file is cut short; copy or export it again")
 	}
-	r.addGrid(len(r.axes[0]))
 	c := meshContent(path, r.axes, r.properties...)
-	c.faces, c.single = r.faces, r.single
-	if r.ignored > 0 {
-		c.warnings = append(c.warnings, fmt.Sprintf("ignored %s of a volume or of high order; to work on the surface of a volume, extract it first", text.Count(r.ignored, "cell")))
+	if c.single, r.piece.points = r.single, len(r.axes[0]); r.ok() {
+		r.binary = true // a fault in the cells is on no line
+		r.piece.addTo(&c.faces, r.stream, 0)
 	}
 	return c, r.err
 }
@@ -78,7 +78,11 @@ func (r *vtkReader) section(keyword string) {
 			r.fail("a data set of the kind %s cannot be read: extract its surface and save that as POLYDATA", text.Quote(kind))
 		}
 	case "DIMENSIONS":
-		r.grid = []int{size(), size(), size()}
+		r.piece.grid = []int{size(), size(), size()}
+	case "BLANKING": // of older structured grids, with 0 for a point that is hidden
+		for _, x := range r.array(1, size(), next()) {
+			r.piece.hiddenPoints = append(r.piece.hiddenPoints, x == 0)
+		}
 	case "POINTS":
 		r.points(size(), next())
 	case "VERTICES", "LINES", "POLYGONS", "TRIANGLE_STRIPS", "CELLS":
@@ -101,7 +105,12 @@ func (r *vtkReader) section(keyword string) {
 		}
 		r.attribute(name, components, r.tuples, kind)
 	case "COLOR_SCALARS":
-		r.attribute(next(), size(), r.tuples, "unsigned_char")
+		name, components := next(), size()
+		values := r.array(components, r.tuples, "unsigned_char")
+		for i := 0; i < len(values) && !r.binary; i++ { // text has the bytes over 255
+			values[i] = math.Round(255 * values[i])
+		}
+		r.keep(name, components, values)
 	case "LOOKUP_TABLE":
 		next()
 		r.array(4, size(), "unsigned_char")
@@ -132,10 +141,16 @@ func (r *vtkReader) points(n int, kind string) {
 	}
 }
 
-// attribute reads an array and keeps it if it has values at the points. Components are named name_0, name_1 ...
 func (r *vtkReader) attribute(name string, components, tuples int, kind string) {
-	values := r.array(components, tuples, kind)
-	if !r.atPoints || tuples != len(r.axes[0]) || len(values) == 0 {
+	r.keep(name, components, r.array(components, tuples, kind))
+}
+
+// keep takes an array's values if they are at the points, or blank some cells.
+func (r *vtkReader) keep(name string, components int, values []float64) {
+	if vtkHides(name) && len(values) == r.tuples {
+		r.piece.hide(name, r.atPoints, values)
+	}
+	if !r.atPoints || len(values) != components*len(r.axes[0]) || len(values) == 0 {
 		return
 	}
 	if r.limit(0, len(r.properties)+components); !r.ok() {
@@ -144,16 +159,10 @@ func (r *vtkReader) attribute(name string, components, tuples int, kind string) 
 	if plain, err := url.PathUnescape(name); err == nil {
 		name = plain
 	}
-	for k, column := range unzip(values, components) {
-		label := strings.Clone(name)
-		if components > 1 {
-			label = fmt.Sprint(name, "_", k)
-		}
-		r.properties = append(r.properties, table.NewColumn(label, column))
-	}
+	r.properties = append(r.properties, componentColumns(name, values, components)...)
 }
 
-// array reads the values of one array, and skips the metadata after it. Strings and packed bits give no values.
+// array reads the values of one array, and skips the metadata after it. Strings give no values.
 func (r *vtkReader) array(components, tuples int, kind string) (values []float64) {
 	total := float64(components) * float64(tuples)
 	kind = strings.ToLower(kind)
@@ -166,14 +175,14 @@ func (r *vtkReader) array(components, tuples int, kind string) (values []float64
 	case isText:
 		r.skipStrings(r.count(total, 1, "strings"))
 	case kind == "bit" && r.binary:
-		r.skip((r.integer(total) + 7) / 8)
+		start := r.at
+		if r.skip((r.integer(total) + 7) / 8); r.ok() && total > 0 {
+			values = unpackBits(r.data[start:], int(total))
+		}
 	case !known && kind != "bit":
 		r.fail("%s is no VTK type: use one such as int, float or double", text.Quote(kind))
 	default:
-		values = make([]float64, r.count(total, r.least(item), "values"))
-		for i := 0; i < len(values) && r.ok(); i++ {
-			values[i] = r.number(item)
-		}
+		values = r.numbers(item, r.integer(total))
 	}
 	if r.peek() == "METADATA" {
 		r.skipMetadata(components)
@@ -208,16 +217,4 @@ func (r *vtkReader) skipStrings(n int) {
 		}
 		r.skip(length)
 	}
-}
-
-// unzip splits tuples into their components.
-func unzip(values []float64, components int) [][]float64 {
-	columns := make([][]float64, components)
-	for k := range columns {
-		columns[k] = make([]float64, len(values)/components)
-		for i := range columns[k] {
-			columns[k][i] = values[i*components+k]
-		}
-	}
-	return columns
 }

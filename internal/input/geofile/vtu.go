@@ -22,6 +22,8 @@ func writeVTU(w *bufio.Writer, cloud numerics.Cloud, columns []Column) {
 	}
 	for _, face := range cloud.Faces {
 		switch len(face) {
+		case 2:
+			addCell(vtkLine, face...)
 		case 3:
 			addCell(vtkTriangle, face...)
 		case 4:

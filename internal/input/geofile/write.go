@@ -115,7 +115,12 @@ func writePLY(w *bufio.Writer, cloud numerics.Cloud, columns []Column) {
 	if slices.ContainsFunc(cloud.Faces, func(face []int) bool { return len(face) > math.MaxUint8 }) {
 		lengthType = "uint32"
 	}
-	if len(cloud.Faces) > 0 {
+	curve := len(cloud.Faces) > 0 && !slices.ContainsFunc(cloud.Faces, func(face []int) bool { return len(face) != 2 })
+	lengthSize := plyTypes[lengthType].size
+	if curve {
+		lengthSize = 0
+		fmt.Fprintf(w, "element edge %d\nproperty int32 vertex1\nproperty int32 vertex2\n", len(cloud.Faces))
+	} else if len(cloud.Faces) > 0 {
 		fmt.Fprintf(w, "element face %d\nproperty list %s int32 vertex_indices\n", len(cloud.Faces), lengthType)
 	}
 	fmt.Fprint(w, "end_header\n")
@@ -132,7 +137,7 @@ func writePLY(w *bufio.Writer, cloud numerics.Cloud, columns []Column) {
 		_, _ = w.Write(record)
 	}
 	for _, face := range cloud.Faces {
-		record = binary.LittleEndian.AppendUint32(record[:0], uint32(len(face)))[:plyTypes[lengthType].size]
+		record = binary.LittleEndian.AppendUint32(record[:0], uint32(len(face)))[:lengthSize]
 		for _, corner := range face {
 			record = binary.LittleEndian.AppendUint32(record, uint32(corner))
 		}

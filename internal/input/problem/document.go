@@ -21,7 +21,7 @@ var sections = map[string][]string{
 	"geometry":     {"points", "boundary", "operator", "dimension", "ghosts", "neighbors", "epsilon", "curve", "keep", "stitch"},
 	"model":        {"kind", "source", "dirichlet", "time", "diffusivity"},
 	"prior":        {"laplacian", "tau", "length", "s", "modes", "boundary_modes", "mean", "sd", "boundary_sd", "neighbors"},
-	"observations": {"file", "column", "noise_sd", "covariance"},
+	"observations": {"file", "sheet", "column", "noise_sd", "covariance"},
 	"sampler":      {"method", "chains", "seed", "step", "warmup", "thin", "draws", "target_ess", "max_rhat", "max_time"},
 }
 

@@ -47,6 +47,7 @@ func (l *loader) readObservations() {
 	}
 	before := len(l.errs)
 	name := l.text("observations.column", "the name of a column, in quotes")
+	sheet := l.text("observations.sheet", "the name of a sheet, in quotes")
 	noise, path, covariance := l.positive(noiseKey), l.file(fileKey), l.file(covarianceKey)
 	if l.has(noiseKey) && l.has(covarianceKey) {
 		l.fail(covarianceKey, "and noise_sd both describe the noise: give only one of them")
@@ -54,7 +55,7 @@ func (l *loader) readObservations() {
 	if len(l.errs) > before {
 		return
 	}
-	t, err := geofile.ReadTable(path)
+	t, err := geofile.ReadSheet(path, sheet)
 	r := &readings{Table: t}
 	if !l.check(err) || !l.check(l.findColumns(r, name)) || !l.check(l.readValues(r)) || !l.check(l.readPlaces(r)) {
 		return

@@ -17,7 +17,11 @@ func Parse(path, data string) (*Table, error) {
 	if strings.TrimSpace(data) == "" {
 		return nil, text.Errorf(path, 0, "the file is empty: save or export it again")
 	}
-	l := detect(data)
+	return parseAs(path, data, detect(data))
+}
+
+// parseAs reads decoded text that has a layout.
+func parseAs(path, data string, l layout) (*Table, error) {
 	if max(l.width, len(l.header)) > MaxColumns {
 		return nil, text.Errorf(path, 0, "the table has more than %d columns, which is the limit: write one record on each line", MaxColumns)
 	}

@@ -3,10 +3,8 @@ package table
 import (
 	"fmt"
 	"math"
-	"path/filepath"
 	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/graphpcn/graphpcn/internal/input/text"
 )
@@ -142,7 +140,7 @@ func (t *Table) PointAxes() (axes Axes, warning string, err error) {
 // unnamedAxes chooses among the numeric columns of a table without a header.
 func (t *Table) unnamedAxes(numeric []*Column) (columns []*Column, warning string, err error) {
 	n := len(numeric)
-	scan := slices.Contains([]string{".xyz", ".xyzn", ".xyzrgb", ".pts", ".asc"}, strings.ToLower(filepath.Ext(t.Path)))
+	scan := slices.Contains([]string{".xyz", ".xyzn", ".xyzrgb", ".pts", ".asc"}, text.Ext(t.Path))
 	switch {
 	case t.counting && t.Rows > 1 && !scan:
 		return nil, "", t.Errorf(0, "this line may be a point or the column numbers that pandas writes: start the file with a header such as x,y,z, in its place or above it")

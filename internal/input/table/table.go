@@ -49,6 +49,12 @@ type cellFault struct {
 // NewColumn returns a column of numbers that were read by other means.
 func NewColumn(name string, values []float64) *Column { return &Column{Name: name, values: values} }
 
+// Unreadable returns a column of a type that gives no numbers, which is an error where it is needed. One that is meant
+// as numbers comes with values, so that it is not passed over in the search for coordinates.
+func Unreadable(name, kind, remedy string, values []float64) *Column {
+	return &Column{Name: name, values: values, fault: &cellFault{cell: kind, why: "is a type that cannot be read as numbers: " + remedy}}
+}
+
 // New joins columns of equal length into a table. They are named either all or none.
 func New(path string, columns []*Column) *Table {
 	t := &Table{Path: path, Columns: columns}

@@ -1,13 +1,9 @@
-// Package text is the one place where users' files are opened and decoded. It undoes byte-order marks, UTF-16,
-// legacy code pages and foreign line ends, and reads numbers as people and other programs write them.
+// Package text is the one place where users' files are opened and decoded. It undoes gzip, byte-order marks,
+// UTF-16, legacy code pages and foreign line ends, and reads numbers as people and other programs write them.
 package text
 
 import (
-	"errors"
 	"fmt"
-	"io"
-	"io/fs"
-	"os"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -26,80 +22,67 @@ const (
 	MaxLine = 16 << 20
 )
 
-// ReadFile returns the bytes of a file or pipe that holds at most limit of them.
-func ReadFile(path string, limit int64) (string, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return "", unreadable(path, err)
-	}
-	defer f.Close()
-	info, err := f.Stat()
-	if err != nil {
-		return "", unreadable(path, err)
-	}
-	if info.IsDir() {
-		return "", Errorf(path, 0, "this is a folder: name a file in it")
-	}
-	var data strings.Builder
-	if info.Size() <= limit {
-		data.Grow(int(info.Size()))
-		if _, err := io.Copy(&data, io.LimitReader(f, limit+1)); err != nil {
-			return "", unreadable(path, err)
-		}
-	}
-	if max(info.Size(), int64(data.Len())) > limit {
-		return "", Errorf(path, 0, "the file is larger than the limit of %d MiB: check that it is the right one", limit>>20)
-	}
-	return data.String(), nil
-}
-
-func unreadable(path string, err error) error {
-	if errors.Is(err, fs.ErrNotExist) {
-		return Errorf(path, 0, "no such file: check its name and folder")
-	}
-	if inner := errors.Unwrap(err); inner != nil {
-		err = inner
-	}
-	return Errorf(path, 0, "cannot be read: %v", err)
-}
-
 // packed lists the first bytes of formats that are often taken for plain text, with the way out of each.
 var packed = []struct{ magic, remedy string }{
 	{"PK\x03\x04", "a ZIP archive, such as an Excel workbook or a NumPy .npz: save the table as CSV or .npy, or unpack it"},
-	{"\xd0\xcf\x11\xe0", "an Excel workbook: save the sheet as CSV"},
-	{"\x1f\x8b", "compressed with gzip: unpack it first"},
+	{"\xd0\xcf\x11\xe0", "an Excel workbook in the old format or with a password: save it as .xlsx without one, or save the sheet as CSV"},
+	{gzipMagic, "compressed with gzip twice: unpack it first"},
+	{"BZh91AY", "compressed with bzip2: unpack it first, or use gzip"},
+	{"\xfd7zXZ", "compressed with xz: unpack it first, or use gzip"},
+	{"\x28\xb5\x2f\xfd", "compressed with Zstandard: unpack it first, or use gzip"},
+	{"7z\xbc\xaf", "a 7-Zip archive: unpack it first"},
+	{"Rar!\x1a", "a RAR archive: unpack it first"},
+	{"CDF\x01", "a NetCDF file: export the table as CSV or .npy"},
+	{"CDF\x02", "a NetCDF file: export the table as CSV or .npy"},
+	{"PAR1\x15", "a Parquet file: export the table as CSV or .npy"},
+	{"ARROW1", "a Feather file: export the table as CSV or .npy"},
+	{"RDX3\n", "a file of R: export the table with write.csv"},
+	{"X\n\x00\x00\x00", "a file of R: export the table with write.csv"},
+	{"SQLite format 3", "an SQLite database: export the table as CSV"},
+	{"%PDF-", "a PDF document: save the table as CSV"},
 	{"\x89HDF", "an HDF5 or NetCDF file: export the table as CSV or .npy"},
 	{"MATLAB 5", "a MATLAB file: export the table with writematrix"},
-	{"LASF", "a LAS point cloud: export it as PLY or XYZ"},
 	{"{\\rtf", "rich text: save it as plain text"},
 }
 
-// Decode returns a file's bytes as UTF-8 in which every line ends with a line feed alone.
+// Foreign returns an error if a file's first bytes are those of an archive or another container that cannot be read.
+func Foreign(path, data string) error {
+	for _, p := range packed {
+		if strings.HasPrefix(data, p.magic) {
+			return Errorf(path, 0, "this is %s", p.remedy)
+		}
+	}
+	if len(data) >= 512 && strings.HasPrefix(data[256:], "\x00ustar") {
+		return Errorf(path, 0, "this is a tar archive: unpack it first")
+	}
+	return nil
+}
+
+// Unicode returns bytes as UTF-8 in which every line ends with a line feed alone.
 //
 // Bytes that are not UTF-8 are read as Windows-1252. That garbles words in another code page, but never a number,
 // a separator or a keyword, which all code pages spell alike.
-func Decode(path, data string) (string, error) {
-	for _, p := range packed {
-		if strings.HasPrefix(data, p.magic) {
-			return "", Errorf(path, 0, "this is %s", p.remedy)
-		}
-	}
+func Unicode(data string) string {
 	if wide := wideEncoding(data); wide != nil {
-		var err error
-		if data, err = wide.NewDecoder().String(data); err != nil {
-			return "", Errorf(path, 0, "cannot be decoded (%v): save it as UTF-8", err)
-		}
+		data, _ = wide.NewDecoder().String(data) // what is no character becomes U+FFFD
 	}
 	if !utf8.ValidString(data) {
 		data = fromLegacy(data)
 	}
 	data = strings.ReplaceAll(data, "\ufeff", "") // joined files have marks inside, too
 	data = strings.TrimRight(data, "\x00\x1a")    // padding, and the end-of-file mark of DOS
-	if strings.Contains(data, "\x00") {
+	data = strings.ReplaceAll(strings.ReplaceAll(data, "\r\r\n", "\n"), "\r\n", "\n")
+	return strings.ReplaceAll(data, "\r", "\n")
+}
+
+// Decode returns a file's bytes as Unicode does, and refuses a file that is not lines of text.
+func Decode(path, data string) (string, error) {
+	if err := Foreign(path, data); err != nil {
+		return "", err
+	}
+	if data = Unicode(data); strings.Contains(data, "\x00") {
 		return "", Errorf(path, 0, "this is not a text file, nor a binary format that can be read: save it as CSV, PLY or NPY")
 	}
-	data = strings.ReplaceAll(strings.ReplaceAll(data, "\r\r\n", "\n"), "\r\n", "\n")
-	data = strings.ReplaceAll(data, "\r", "\n")
 	n := 0
 	for line := range strings.Lines(data) {
 		if n++; len(line) > MaxLine {
