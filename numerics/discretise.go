@@ -56,6 +56,9 @@ func discretise(ctx context.Context, p Problem) (*discrete, error) {
 	if err = cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
 	}
+	if err := p.validateBetween(m.Dimension); err != nil {
+		return nil, err
+	}
 	d := &discrete{Domain: spectral.Domain{Manifold: m}, problem: p, operator: g.Operator}
 	if d.operator == "" || d.operator == "auto" {
 		if d.operator = operatorVoronoi; m.Dimension > 2 {

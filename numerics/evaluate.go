@@ -17,6 +17,9 @@ const (
 	Theta Quantity = "theta" // the hidden field: log κ, or the initial state
 	Kappa Quantity = "kappa" // exp θ, for the elliptic equation; at a place, θ is interpolated first
 	U     Quantity = "u"     // the solution
+
+	// SampledTheta is θ without the detail beyond the sampled modes. It takes no solve, and shows how chains mix.
+	SampledTheta Quantity = "theta_sampled"
 )
 
 // Quantities returns the fields that the model can show.
@@ -32,7 +35,9 @@ func (m *Model) Quantities() (all []Quantity) {
 
 // Solves reports whether a quantity takes a solve for each draw, however few the places, as the elliptic U does.
 // Evaluate then works on all cores, and is best given all places at once.
-func (m *Model) Solves(q Quantity) bool { return m.points != nil && m.posterior.Solves(string(q)) }
+func (m *Model) Solves(q Quantity) bool {
+	return m.points != nil && q != SampledTheta && m.posterior.Solves(string(q))
+}
 
 // Evaluate sets out, places × draws, to a quantity's value at each place under each draw. z holds the draws'
 // coefficients one after another. The value at a point that is set aside is NaN.
@@ -41,7 +46,7 @@ func (m *Model) Evaluate(q Quantity, places []Place, z, out []float64) error {
 	switch {
 	case m.points == nil:
 		return errWorkerCopy
-	case q != Theta && q != Kappa && q != U:
+	case q != Theta && q != Kappa && q != U && q != SampledTheta:
 		return fault.Inputf("%q is no field: use theta, kappa or u", q)
 	case len(z)%d != 0 || len(out) != len(places)*(len(z)/d):
 		return fmt.Errorf("numerics: %d values at %d places do not fit %d coefficients in draws of %d", len(out), len(places), len(z), d)
@@ -52,6 +57,9 @@ func (m *Model) Evaluate(q Quantity, places []Place, z, out []float64) error {
 	}
 	values := dense.Matrix{Rows: len(places), Cols: len(z) / d, Stride: len(z) / d, Data: out}
 	defer m.points.blank(places, values)
+	if q == SampledTheta {
+		return m.posterior.ShowSampled(context.Background(), string(Theta), at, nil, dense.View(z, d), values)
+	}
 	return m.posterior.Show(context.Background(), string(q), at, m.plan.Mode(), dense.View(z, d), values)
 }
 

@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 
-	"github.com/graphpcn/graphpcn/numerics/internal/mesh/field"
 	"github.com/graphpcn/graphpcn/numerics/internal/posterior"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
@@ -14,8 +13,10 @@ type Model struct {
 	info      Info
 	plan      *mcmc.Plan
 	posterior *posterior.Posterior
-	theta     *field.Expansion
-	points    *pointIndex // nil in a worker's copy
+	points    *pointIndex  // nil in a worker's copy
+	detail    *detailParts // nil there too, and if the prior is cut off
+
+	trendMeans []float64
 }
 
 // Info describes a model, with its defaults resolved.
@@ -27,13 +28,18 @@ type Info struct {
 	Loops     []int   // points on each boundary loop
 	Epsilon   float64 // gpdm's bandwidth
 
-	Coefficients int       // in a draw
-	Modes        int       // the first so many belong to the interior, and the rest to the boundary
+	Coefficients int       // in a draw: those of the modes, and then one for each unknown number
+	Modes        int       // the first so many belong to the interior, and the next to the boundary
 	Eigenvalues  []float64 // of those modes
-	Tau, S       float64
+	Tau, S       float64   // where they are unknown, likely values
 
 	Observations int
 	Warnings     []string
+
+	Numbers []Number // that are unknown
+	// AllModes tells that θ goes on beyond the sampled modes. Evaluate adds that detail, as a function of the draw.
+	AllModes bool
+	Pools    int // the number of groups in which the readings are averaged, or 0 if they are not
 
 	Format int // of its encoding: the least that can hold it
 }
@@ -42,6 +48,12 @@ type Info struct {
 func (m *Model) Info() Info {
 	info := m.info
 	info.Loops, info.Eigenvalues, info.Warnings = slices.Clone(info.Loops), slices.Clone(info.Eigenvalues), slices.Clone(info.Warnings)
+	p := m.posterior
+	poles, _ := p.Prior.Unsampled()
+	info.Numbers, info.AllModes = numbersOf(p.Prior, m.trendMeans), poles > 0
+	if p.Hierarchy != nil && p.Hierarchy.Marginal.Pool != nil {
+		info.Pools = p.Hierarchy.Marginal.Rows
+	}
 	return info
 }
 
@@ -51,7 +63,8 @@ func (m *Model) Plan() *mcmc.Plan { return m.plan }
 // NewSampler returns a sampler for one goroutine.
 func (m *Model) NewSampler() (*mcmc.Sampler, error) { return m.plan.NewSampler(m.Target) }
 
-// Target is the model's [mcmc.Factory].
+// Target is the model's [mcmc.Factory]. Where the prior's or the noise's numbers are unknown, its coefficients are not
+// those of a draw, and its misfit is conditional on those numbers.
 func (m *Model) Target(mode []float64) (mcmc.Target, error) {
 	return m.posterior.Target(context.Background(), mode)
 }
@@ -59,8 +72,10 @@ func (m *Model) Target(mode []float64) (mcmc.Target, error) {
 // ForWorkers returns the part of the model that sampling needs, which for heat does not grow with the points.
 // It has no points, readings or fields to ask about.
 func (m *Model) ForWorkers() *Model {
-	if p := m.posterior; p.Quadratic != nil {
-		return &Model{info: m.info, plan: m.plan, posterior: &posterior.Posterior{Prior: p.Prior, Quadratic: p.Quadratic}}
+	p := m.posterior
+	part := &posterior.Posterior{Prior: p.Prior, Quadratic: p.Quadratic, Hierarchy: p.Hierarchy}
+	if !p.Gaussian() {
+		part.Theta, part.Forward, part.Likelihood = p.Theta, p.Forward, p.Likelihood
 	}
-	return &Model{info: m.info, plan: m.plan, posterior: m.posterior, theta: m.theta}
+	return &Model{info: m.info, plan: m.plan, posterior: part, trendMeans: m.trendMeans}
 }

@@ -12,6 +12,12 @@ type Problem struct {
 	Equation     Equation
 	Prior        Prior
 	Observations Observations
+
+	// Between makes numbers unknown, and gives the central 95% of each one's prior: log-normal if the number must be
+	// positive, and otherwise normal. Its keys are the problem file's: "prior.mean", "prior.sd", "prior.length", "prior.s",
+	// "observations.noise_sd", "model.diffusivity", and "model.source" and "model.dirichlet" as constants. The number's own
+	// field is left at zero.
+	Between map[string][2]float64
 }
 
 // Cloud is a set of points as the user gave them, repeated ones included. A point whose coordinates are NaN, or
@@ -51,7 +57,7 @@ type Geometry struct {
 
 // Equation is the forward model, from the hidden field θ to the observed field u.
 type Equation struct {
-	Kind        string    // "elliptic": -div(κ grad u) = Source with θ = log κ; or "heat": θ is the initial state
+	Kind        string    // "elliptic": -div(κ grad u) = Source with θ = log κ; "heat": θ is the initial state; or "regression": u is θ
 	Source      []float64 // elliptic
 	Dirichlet   []float64 // elliptic: u on the boundary; other points' values are not read
 	Time        float64   // heat: when u was observed; 0 is plain regression
@@ -74,9 +80,17 @@ type Prior struct {
 	SD            float64   // 1 by default
 	BoundarySD    *float64  // SD by default
 	Neighbors     int       // self-tuned: which neighbour sets a point's scale; by default twice the dimension
+
+	// Learn infers Mean, SD, Length, S and the noise's level where they are left at zero, and gives the boundary's modes a
+	// Matérn spectrum too. Unless Modes is set, it implies AllModes.
+	Learn    bool
+	AllModes bool        // the prior is not cut off; Modes is then only the least number of modes that are sampled
+	Uniform  bool        // SD is 0: θ is its mean and its trend
+	Trend    [][]float64 // fields whose unknown multiples are added to the mean
 }
 
-// Observations are readings of u with Gaussian noise. Give Index or Coords, and SD or Covariance.
+// Observations are readings of u with Gaussian noise. Give Index or Coords, and SD or Covariance
+// unless the noise is unknown.
 type Observations struct {
 	Index      []int     // the point of each reading
 	Coords     []float64 // or its place, with Cloud.Dim coordinates, which may lie between points

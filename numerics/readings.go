@@ -1,16 +1,18 @@
 package numerics
 
 import (
-	"cmp"
 	"errors"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/base/pack"
 	"github.com/graphpcn/graphpcn/numerics/internal/likelihood"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry"
+	"github.com/graphpcn/graphpcn/numerics/internal/posterior"
 )
 
 const (
@@ -26,7 +28,7 @@ type Readings struct {
 	Places []Place
 	Coords []float64 // of each reading, one after another
 	Values []float64
-	SD     []float64 // of each reading's noise
+	SD     []float64 // of each reading's noise; where that is unknown, a likely value
 }
 
 // readings are Readings on the nodes.
@@ -50,6 +52,9 @@ func (m *Model) Readings() Readings {
 	}
 	r := m.points.Readings
 	out := Readings{Coords: slices.Clone(r.Coords), Values: slices.Clone(r.Values), SD: slices.Clone(r.SD)}
+	if h := m.posterior.Hierarchy; h != nil {
+		floats.Scale(m.posterior.Prior.Value(posterior.KeyNoise, m.plan.Mode(), h.Unit)/h.Unit, out.SD)
+	}
 	for i := range r.Values {
 		nodes, weights := r.Nodes.Row(i)
 		out.Places = append(out.Places, m.place(nodes, slices.Clone(weights)))
@@ -63,7 +68,7 @@ func (o Observations) noise() ([]float64, error) {
 	sd := slices.Clone(o.SD)
 	switch {
 	case (o.Covariance == nil) == (len(sd) == 0):
-		return nil, fault.Keyf(key, "the noise must be given in exactly one way: noise_sd, a column sd, or covariance")
+		return nil, fault.Keyf(key, "the noise must be given in exactly one way: noise_sd, a column sd, or covariance; or set prior.learn = true to infer it")
 	case o.Covariance != nil && m > maxCorrelated:
 		return nil, fault.Keyf(keyCovariance, "%d readings are past the limit of %d for a full covariance: give each its sd instead", m, maxCorrelated)
 	case o.Covariance != nil && len(o.Covariance) != m*m:
@@ -97,8 +102,14 @@ func (d *discrete) observe() (readings, *likelihood.Gaussian, error) {
 	if !byIndex && !byPlace {
 		return readings{}, nil, fault.Keyf(keyReadings, "each of the %d readings needs an index, or else %d coordinates", m, cloud.Dim)
 	}
+	if err := finiteField(keyReadings, o.Values, m); err != nil {
+		return readings{}, nil, err
+	}
+	if level, unknown := d.problem.noisePrior(); unknown {
+		o.SD = []float64{level.Median()}
+	}
 	sd, err := o.noise()
-	if err = cmp.Or(finiteField(keyReadings, o.Values, m), err); err != nil {
+	if err != nil {
 		return readings{}, nil, err
 	}
 	r := readings{Coords: slices.Clone(o.Coords), Values: slices.Clone(o.Values), SD: sd}

@@ -35,19 +35,21 @@ func (m *Model) record() *format.Model {
 		Kind: i.Kind, Operator: i.Operator, Laplacian: i.Laplacian, Dimension: i.Dimension, Nodes: i.Nodes, Loops: i.Loops, Epsilon: i.Epsilon,
 		Coefficients: i.Coefficients, Modes: i.Modes, Eigenvalues: i.Eigenvalues, Tau: i.Tau, S: i.S, Observations: i.Observations, Warnings: i.Warnings,
 	}}
+	r.Learning = m.learning()
 	if q := p.Quadratic; q != nil {
 		r.Quadratic = &format.Quadratic{Value: q.Value, Centre: q.Centre, Slope: q.Slope, Gram: q.Gram}
-	} else {
-		r.Readings = &format.Whitened{Data: p.Likelihood.Data, Decorrelate: p.Likelihood.Whitener.Data}
+	}
+	if l := p.Likelihood; l != nil && (!p.Gaussian() || l.Whitener.Rows > 0) { // otherwise it follows from the points
+		r.Readings = &format.Whitened{Data: l.Data, Decorrelate: l.Whitener.Data}
 	}
 	if p.Forward != nil {
-		r.Mean, r.Basis = m.theta.Mean, m.theta.Basis.Data
+		r.Mean, r.Basis = p.Theta.Mean, p.Theta.Basis.Data
 		p.Forward.Store(r)
 	}
 	if a := m.points; a != nil {
 		g := a.Manifold
 		r.Points = &format.Points{
-			Coords: a.Coords, FaceEnds: a.FaceEnds, Corners: a.Corners, Index: m.theta.Index, Mass: a.Mass, Watched: a.Watched,
+			Coords: a.Coords, FaceEnds: a.FaceEnds, Corners: a.Corners, Index: p.Theta.Index, Mass: a.Mass, Watched: a.Watched,
 			Readings: format.Readings{Nodes: (*format.CSR)(a.Readings.Nodes), Coords: a.Readings.Coords, Values: a.Readings.Values, SD: a.Readings.SD},
 			Manifold: &format.Manifold{
 				Ambient: g.Ambient, Dimension: g.Dimension, Coords: g.Coords, Smoothed: g.Smoothed, NodeOf: g.NodeOf, RowOf: g.RowOf,
@@ -100,31 +102,43 @@ func restore(r *format.Model) (m *Model, err error) {
 	}
 	equation, known := equations[i.Kind]
 	if !known || n < 1 || d != len(m.plan.Mode()) || i.Modes != len(i.Eigenvalues) || i.Modes > d || i.Observations < 1 ||
-		(r.Quadratic == nil) == (r.Readings == nil) {
+		r.Quadratic != nil && r.Learning != nil || r.Format < r.Least() {
 		return nil, errInconsistent
 	}
-	if q := r.Quadratic; q != nil {
+	columns := d
+	if r.Learning != nil {
+		columns, err = r.Learning.Columns, m.restoreLearning(r.Learning)
+	} else if q := r.Quadratic; q != nil {
 		p.Quadratic = &likelihood.Quadratic{Value: q.Value, Centre: q.Centre, Slope: q.Slope, Gram: q.Gram}
 		err = p.Quadratic.Validate(d)
-	} else {
-		p.Likelihood = &likelihood.Gaussian{Data: r.Readings.Data, Whitener: dense.View(r.Readings.Decorrelate, i.Observations)}
-		err = p.Likelihood.Validate(i.Observations)
 	}
-	if err != nil || p.Quadratic != nil && r.Points == nil {
+	if err != nil || p.Gaussian() && r.Points == nil {
 		return m, err
 	}
-	if len(r.Mean) != n || len(r.Basis) != n*d || !pack.Finite(r.Mean) || !pack.Finite(r.Basis) {
+	if len(r.Mean) != n || columns < max(p.Prior.Coefficients, 1) || columns > d || len(r.Basis) != n*columns || !pack.Finite(r.Mean) || !pack.Finite(r.Basis) {
 		return nil, errInconsistent
 	}
-	m.theta = &field.Expansion{Mean: r.Mean, Basis: dense.View(r.Basis, d)}
-	binding := forward.Binding{Theta: m.theta, Eigenvalues: i.Eigenvalues}
+	p.Theta = &field.Expansion{Mean: r.Mean, Basis: dense.View(r.Basis, columns)}
+	binding := forward.Binding{Theta: p.Theta, Eigenvalues: i.Eigenvalues, Inputs: d}
+	if p.Hierarchy != nil {
+		binding.Inputs = p.Hierarchy.Dim
+	}
 	if r.Points != nil {
 		if m.points, err = restorePoints(r.Points, n); err != nil {
 			return nil, err
 		}
-		m.theta.Index, binding.Places, binding.Units = r.Points.Index, m.points.Readings.Nodes, m.points.Readings.SD
+		p.Theta.Index, binding.Places, binding.Units = r.Points.Index, m.points.Readings.Nodes, m.points.Readings.SD
+		if p.Likelihood, _ = likelihood.New(m.points.Readings.Values, binding.Units, nil); r.Learning != nil {
+			err = m.restoreDetail(r.Learning.Detail)
+		}
 	}
-	if p.Forward, err = equation.restore(r, binding); err == nil && p.Quadratic != nil && p.Forward.Abilities().Linear == nil {
+	if r.Readings != nil {
+		p.Likelihood = &likelihood.Gaussian{Data: r.Readings.Data, Whitener: dense.View(r.Readings.Decorrelate, i.Observations)}
+	}
+	if err != nil || p.Likelihood == nil || p.Likelihood.Validate(i.Observations) != nil || r.Points != nil && len(binding.Units) != i.Observations {
+		return nil, errInconsistent
+	}
+	if p.Forward, err = equation.restore(r, binding); err == nil && p.Gaussian() != (p.Forward.Abilities().Linear != nil) {
 		err = errInconsistent
 	}
 	return m, err

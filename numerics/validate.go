@@ -2,6 +2,7 @@ package numerics
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"slices"
 
@@ -70,7 +71,7 @@ func (g Geometry) validate() error {
 
 func (e Equation) validate(points int) error {
 	if _, known := equations[e.Kind]; !known {
-		return fault.Keyf("model.kind", `%q is no equation: use "elliptic" or "heat"`, e.Kind)
+		return fault.Keyf("model.kind", `%q is no equation: use one of %q`, e.Kind, slices.Sorted(maps.Keys(equations)))
 	}
 	return cmp.Or(
 		finiteField("model.source", e.Source, points), fieldLength("model.dirichlet", e.Dirichlet, points),
@@ -81,6 +82,14 @@ func (e Equation) validate(points int) error {
 func (p Prior) validate(points int) error {
 	if p.Tau != 0 && p.Length != 0 {
 		return fault.Keyf("prior.length", "length stands for tau: give only one of them")
+	}
+	if p.Uniform && (p.SD != 0 || p.BoundarySD != nil && *p.BoundarySD != 0) {
+		return fault.Keyf("prior.sd", "sd = 0 makes theta equal to its mean and trend, on the boundary too: remove boundary_sd, or give an sd above 0")
+	}
+	for _, trend := range p.Trend {
+		if err := finiteField(keyTrend, trend, points); err != nil {
+			return err
+		}
 	}
 	return cmp.Or(
 		oneOf("prior.laplacian", p.Laplacian, spectral.Beltrami, spectral.SelfTuned, spectral.SelfTunedPlain),

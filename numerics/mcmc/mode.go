@@ -41,6 +41,7 @@ type mode struct {
 // findModes searches from several starts and returns the distinct modes, heaviest first.
 func findModes(ctx context.Context, factory Factory, seed uint64) ([]*mode, error) {
 	found := make([]*mode, manyStarts)
+	var gaussian bool // there is then one mode
 	search := func(start int) error {
 		target, err := factory.extended(nil)
 		if err != nil {
@@ -54,6 +55,9 @@ func findModes(ctx context.Context, factory Factory, seed uint64) ([]*mode, erro
 		rng.normals(z)
 		if start == 0 {
 			dense.Scale(0.1, z) // from the mean itself, a symmetric problem would end on a saddle
+			if gaussian = target.Gaussian; target.Hyper != nil {
+				z, _ = target.Hyper.Mode()
+			}
 			found[0] = descend(ctx, target, z, nil)
 		} else {
 			dense.Scale(float64(start%2*2-1), z)
@@ -63,7 +67,7 @@ func findModes(ctx context.Context, factory Factory, seed uint64) ([]*mode, erro
 	}
 	var modes []*mode
 	for _, starts := range [][2]int{{0, 1}, {1, fewStarts}, {fewStarts, manyStarts}} {
-		if starts[0] == fewStarts && len(modes) == 1 {
+		if starts[0] == fewStarts && len(modes) == 1 || starts[0] > 0 && gaussian && len(modes) == 1 {
 			break
 		}
 		var group errgroup.Group

@@ -14,15 +14,16 @@ const (
 	closeFit, lightTail = 0.5, 4
 	exactFit            = 0.995
 
-	pcnWarmup     = 10_000
-	laplaceWarmup = 2000
-	fittedWarmup  = 200
-	hmcWarmup     = 300
-	hmcStep       = 0.25
+	pcnWarmup         = 10_000
+	laplaceWarmup     = 2000
+	fittedWarmup      = 200
+	conditionalWarmup = 40
+	hmcWarmup         = 300
+	hmcStep           = 0.25
 )
 
 // choose fills in the method, the first step and the length of warm-up.
-func (p *plan) choose(ctx context.Context, factory Factory, s Settings) error {
+func (p *plan) choose(ctx context.Context, factory Factory, s Settings, hyper bool) error {
 	p.Method, p.Reason, p.Adapt, p.Accept = s.Method, "as asked", s.Step == 0, pcnAcceptance
 	switch {
 	case s.Method == methodPCN:
@@ -38,7 +39,7 @@ func (p *plan) choose(ctx context.Context, factory Factory, s Settings) error {
 	case len(p.Others) > 0 && s.Method != methodLaplace:
 		p.Method, p.Reason = methodHMC, "the posterior has several modes"
 	default:
-		if err := p.pilot(ctx, factory, s.Method != methodLaplace); err != nil {
+		if err := p.pilot(ctx, factory, s.Method != methodLaplace, hyper); err != nil {
 			return err
 		}
 	}
@@ -59,7 +60,7 @@ func (p *plan) choose(ctx context.Context, factory Factory, s Settings) error {
 
 // pilot measures how well the Gaussian at the mode fits. Where it does not, and the choice is free, it takes hmc:
 // pCN's steps shrink with the misfit of the reference, and its cost grows with their inverse square.
-func (p *plan) pilot(ctx context.Context, factory Factory, free bool) error {
+func (p *plan) pilot(ctx context.Context, factory Factory, free, hyper bool) error {
 	p.Method = methodLaplace
 	sampler, err := (&Plan{*p}).NewSampler(factory)
 	if err != nil {
@@ -77,8 +78,14 @@ func (p *plan) pilot(ctx context.Context, factory Factory, free bool) error {
 	}
 	accept := acceptance(psi)
 	reason := fmt.Sprintf("%.0f%% of draws from the Gaussian at the mode are accepted", 100*accept)
+	gaussian := sampler.target.Gaussian // whatever rounding makes of the pilot
 	switch {
-	case len(p.Others) == 0 && accept >= closeFit && sampler.tailDrop(ctx) >= lightTail:
+	case hyper && gaussian:
+		p.Step, p.Adapt, p.Accept, p.Warmup = 1, false, 1, conditionalWarmup
+		reason = "given its unknown numbers, the posterior is Gaussian"
+	case hyper && free: // the pilot has seen only one value of them
+		p.Method, reason = methodHMC, "the model is not linear, and the prior or the noise is unknown"
+	case gaussian || len(p.Others) == 0 && accept >= closeFit && sampler.tailDrop(ctx) >= lightTail:
 		p.Step, p.Adapt, p.Accept, p.Warmup = 1, false, accept, fittedWarmup
 		if accept < exactFit {
 			p.ShortEvery = batchSize

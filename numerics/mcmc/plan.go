@@ -37,6 +37,7 @@ type plan struct {
 	Others     []gaussian // at the other modes of some weight
 	Reason     string
 	Warnings   []string
+	Hyper      []float64 // the hyperparameters at which the modes were found; a draw ends with its own
 }
 
 // Prepare finds the posterior mode and its Gauss-Newton Gaussian, and resolves the settings by a seeded pilot.
@@ -62,9 +63,18 @@ func Prepare(ctx context.Context, factory Factory, s Settings) (*Plan, error) {
 	if p.Mode = modes[0].z; s.Method != methodPCN {
 		p.Reference, p.Others = gaussians[0], gaussians[1:]
 	}
-	if err := p.choose(ctx, factory, s); err != nil {
+	target, err := factory.extended(nil)
+	if err != nil {
 		return nil, err
 	}
+	var eta []float64
+	if target.Hyper != nil {
+		_, eta = target.Hyper.Mode()
+	}
+	if err := p.choose(ctx, factory, s, len(eta) > 0); err != nil {
+		return nil, err
+	}
+	p.Hyper = eta
 	return &Plan{p}, nil
 }
 
@@ -87,7 +97,7 @@ func (p *Plan) Reason() string { return p.p.Reason }
 func (p *Plan) Warnings() []string { return slices.Clone(p.p.Warnings) }
 
 // Mode returns the coefficients at the posterior mode.
-func (p *Plan) Mode() []float64 { return slices.Clone(p.p.Mode) }
+func (p *Plan) Mode() []float64 { return slices.Concat(p.p.Mode, p.p.Hyper) }
 
 // Start returns the first checkpoint of a chain, numbered from 0.
 func (p *Plan) Start(chain int) []byte { return p.p.start(chain, overdispersion).encode() }
@@ -168,7 +178,7 @@ func (p *Plan) UnmarshalBinary(b []byte) error {
 }
 
 func (p *plan) valid() bool {
-	if p.dim() == 0 || p.dim() > maxDim || !pack.Finite(p.Mode) {
+	if p.dim() == 0 || p.dim() > maxDim || !pack.Finite(p.Mode) || !pack.Finite(p.Hyper) {
 		return false
 	}
 	for _, g := range p.Others {

@@ -2,6 +2,7 @@ package mcmc
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -44,6 +45,9 @@ func (p *Plan) NewSampler(factory Factory) (*Sampler, error) {
 	if target.Dim() != d {
 		return nil, fmt.Errorf("mcmc: the target has %d coefficients, but the plan %d", target.Dim(), d)
 	}
+	if len(p.p.Hyper) > 0 && target.Hyper == nil {
+		return nil, errors.New("mcmc: the plan was prepared for another target")
+	}
 	s := &Sampler{plan: &p.p, target: target, rng: newRandom(p.p.Seed), work: make([]float64, d)}
 	s.jumper = newJumper(s)
 	if p.p.Method != methodHMC {
@@ -69,12 +73,21 @@ func (s *Sampler) Advance(checkpoint []byte, until int, stop func() bool) (Segme
 }
 
 func (s *Sampler) advance(st *state, until int, stop func() bool) (Draws, error) {
+	if len(s.plan.Hyper) > 0 {
+		if st.Evaluations == 0 {
+			s.rng.seek(st.Chain, stepStart, partHyper)
+			st.Hyper = s.target.Hyper.Start(s.rng.Rand)
+		}
+		if !s.target.Hyper.Resume(st.Hyper) {
+			return Draws{}, errors.New("mcmc: the checkpoint does not fit the plan")
+		}
+	}
 	if st.Evaluations == 0 {
 		if err := s.begin(st); err != nil {
 			return Draws{}, cmp.Or(s.target.Err(), err)
 		}
 	}
-	s.draws, s.until = Draws{Dim: s.plan.dim()}, until
+	s.draws, s.until = Draws{Dim: s.plan.dim() + len(s.plan.Hyper)}, until
 	for st.Draws < until {
 		s.kernel.move(st)
 		if err := s.target.Err(); err != nil {
@@ -105,6 +118,7 @@ func (s *Sampler) begin(st *state) error {
 // finish accounts for a step that has left its result in st, and reports whether proposals made ahead still serve.
 func (s *Sampler) finish(st *state, step tally) bool {
 	jumped := s.jumper.try(st)
+	jumped = s.updateHyper(st) || jumped
 	step.Steps = 1
 	st.Steps++
 	st.Recent.add(step)
@@ -122,7 +136,8 @@ func (s *Sampler) finish(st *state, step tally) bool {
 	}
 	s.chooseThin(st)
 	if st.Recent.Steps >= int64(st.Thin) {
-		s.draws.add(st.Z, st.Misfit, st.Recent)
+		z, misfit := s.draw(st)
+		s.draws.add(z, misfit, st.Recent)
 		st.Recent = tally{}
 		st.Draws++
 	}

@@ -24,7 +24,8 @@ type state struct {
 	Recent tally // since the last draw, or the last change of step
 	Phase  tally // over this half of warm-up, or since its end
 
-	HMC *hamiltonian
+	HMC   *hamiltonian
+	Hyper []float64 // the state of the target's hyperparameters; empty until the first point has been evaluated
 }
 
 // tally sums the outcomes of steps.

@@ -7,6 +7,8 @@
 // To sample a forward model of your own, describe it with [Forward].
 package mcmc
 
+import "github.com/graphpcn/graphpcn/numerics/internal/hyper"
+
 // Target is a misfit Φ, the negative log likelihood of standard normal coefficients z. Each method must be a
 // function of z alone, and returns NaN or +Inf where the model cannot be solved; such points are rejected and
 // counted. A Target is used by one goroutine at a time.
@@ -38,6 +40,12 @@ type Extended struct {
 	// Err returns, and forgets, the error of a model that could not be asked. The NaN that it gave meanwhile says nothing
 	// of the point, so the segment ends with that error, and can be tried again from its checkpoint.
 	Err func() error
+
+	// Gaussian says that Φ is quadratic, so that draws from the Gaussian at the mode are exact.
+	Gaussian bool
+
+	// Hyper serves this module's own models with hyperparameters. Keep it as it is.
+	Hyper hyper.Block
 }
 
 // extended returns a new target with the abilities that it declares.

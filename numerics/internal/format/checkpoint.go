@@ -16,6 +16,7 @@ type Checkpoint struct {
 	Recent      Tally        `msgpack:"Recent"`
 	Phase       Tally        `msgpack:"Phase"`
 	HMC         *Hamiltonian `msgpack:"HMC"` // nil under pCN
+	Hyper       pack.Floats  `msgpack:"Hyper,omitempty"`
 }
 
 // Tally sums the outcomes of steps.

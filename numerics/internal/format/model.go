@@ -34,11 +34,13 @@ type Model struct {
 	Decay     pack.Floats `msgpack:"Decay"`
 
 	Points *Points `msgpack:"Atlas"` // nil in a worker's copy
+
+	Learning *Learning `msgpack:"Learning,omitempty"`
 }
 
 // Least returns the least format that can hold the model.
 func (m *Model) Least() int {
-	if m.Info.Kind != "elliptic" && m.Info.Kind != "heat" {
+	if m.Learning != nil || m.Info.Kind != "elliptic" && m.Info.Kind != "heat" {
 		return Latest
 	}
 	if m.Points != nil && m.Points.Manifold != nil && slices.Contains(m.Points.Manifold.NodeOf, -1) { // rows set aside

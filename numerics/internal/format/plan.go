@@ -19,6 +19,7 @@ type Plan struct {
 	Others     []Gaussian  `msgpack:"Others"`
 	Reason     string      `msgpack:"Reason"`
 	Warnings   []string    `msgpack:"Warnings"`
+	Hyper      pack.Floats `msgpack:"Hyper,omitempty"` // only with a model that has Learning
 }
 
 // Gaussian is the law of Mean + Σ x_k Scale_k Axes_k for standard normal x. Left empty, it is the prior.

@@ -7,8 +7,13 @@
 package forward
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/graphpcn/graphpcn/numerics/internal/format"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
@@ -27,17 +32,33 @@ type Equation interface {
 	Solve(ctx context.Context, theta []float64) (u []float64, warnings []string, err error)
 	// Bind returns the map from θ's coefficients to predictions. It may rearrange b.Theta.
 	Bind(ctx context.Context, b Binding) (m Map, warnings []string, err error)
+	// Guess says roughly what θ is like, from readings at places, readings × nodes. It follows their units.
+	Guess(places *sparse.CSR, values []float64) Guess
+}
+
+// Guess is θ's level, give or take LevelSD, and a wide range for the size of its variation.
+type Guess struct{ Level, LevelSD, Low, High float64 }
+
+// Spread returns the standard deviation of readings or, if they are all alike, their size, or else 1.
+func Spread(values []float64) float64 {
+	if slices.Min(values) < slices.Max(values) {
+		return stat.StdDev(values, nil)
+	}
+	return cmp.Or(math.Abs(values[0]), 1)
 }
 
 // Binding says how θ is given, and what is predicted.
 type Binding struct {
 	Theta *field.Expansion
-	// Eigenvalues belong to the first columns of Theta's basis, which are the Laplacian's eigenfunctions. The other
-	// columns are harmonic.
+	// Eigenvalues belong to the first columns of Theta's basis, which are the Laplacian's eigenfunctions. The last
+	// Trends columns are any fields, and those between are harmonic.
 	Eigenvalues []float64
+	Trends      int
 	// Prediction i is row i of Places, readings × nodes, times the solution, in units of Units[i].
 	Places *sparse.CSR
 	Units  []float64
+
+	Inputs int // when a map is restored: how many its solvers will be given
 }
 
 // Probe returns the matrix that takes a solution, which keeps node i at index[i], to the predictions.
@@ -56,8 +77,9 @@ type Map interface {
 	NewSolver() Solver
 	// Fields lists what Show can show.
 	Fields() []Field
-	// Show sets out, places × inputs, to a field's values under each row of x.
-	Show(ctx context.Context, name string, places []field.Place, x, out dense.Matrix) error
+	// Show sets out, places × inputs, to a field's values under each input. Under the name Readings it takes no places,
+	// and gives the predictions.
+	Show(ctx context.Context, name string, places []field.Place, in Inputs, out dense.Matrix) error
 	Abilities() Abilities
 	// Store writes the map's own part of a model's record.
 	Store(r *format.Model)
@@ -65,8 +87,29 @@ type Map interface {
 
 // Field names a quantity that an input determines.
 type Field struct {
-	Name   string
-	Solves bool // it costs a solve for each input, however few the places
+	Name     string
+	Solves   bool // it costs a solve for each input, however few the places
+	Smoothed bool // it takes θ's detail as the predictions do: after a Linear's smoothing
+}
+
+// Readings is the name under which every map shows its predictions.
+const Readings = "readings"
+
+// Inputs are some inputs of a map.
+type Inputs struct {
+	X dense.Matrix // one in each row, which may go on with numbers that are not the map's
+	// Detail, unless it is empty, is a part of θ beyond the expansion: the expansion's rows × lanes.Width. There are
+	// then no more inputs than that.
+	Detail dense.Matrix
+}
+
+// Response is the Jacobian J of the predictions in θ at every node, before any smoothing. Fields are in the expansion's
+// order, one in each of lanes.Width columns. Goroutines share it.
+type Response interface {
+	// Apply sets out = J fields.
+	Apply(out, fields dense.Matrix)
+	// Pull sets fields = Jᵀ w.
+	Pull(fields, w dense.Matrix)
 }
 
 // Solver evaluates a Map. The Jacobian J is that of the predictions at the input last given to Predict.
@@ -80,8 +123,10 @@ type Solver interface {
 
 // Abilities are the short cuts that a map offers. Each is nil if it has none.
 type Abilities struct {
-	// Linear says that the predictions are linear in the input.
-	Linear func() Linear
+	// Linear says that the predictions are linear in θ.
+	Linear func() *Linear
+	// Response linearises the map at x. A prior that is not cut off needs it.
+	Response func(x []float64) (Response, error)
 	// Near returns the same map, made faster for inputs near x.
 	Near func(x []float64, score Score) (Map, error)
 	// Batch returns, for one goroutine, a function that scores up to lanes.Width inputs for about the price of one.

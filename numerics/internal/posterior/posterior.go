@@ -18,41 +18,62 @@ import (
 // Posterior has the misfit Φ(z) = Likelihood(Forward(Prior(z))). Goroutines share it.
 type Posterior struct {
 	Prior      *prior.Prior
+	Theta      *field.Expansion // in which the prior and the forward map write θ
 	Forward    forward.Map
 	Likelihood *likelihood.Gaussian
-	Quadratic  *likelihood.Quadratic // Φ itself, where the first two are linear; sampling then needs nothing else
+
+	Quadratic *likelihood.Quadratic // Φ itself, where the first two are linear
+	Hierarchy *Hierarchy            // where Φ depends on hyperparameters, or on detail
 
 	mu   sync.Mutex
 	near *neighborhood
 }
 
-// neighborhood holds what the forward map offers about one mode, each made on first use.
+// neighborhood holds what is worked out about one mode, each on first use.
 type neighborhood struct {
-	mode      []float64
-	forward   func() (forward.Map, error)
-	surrogate func() *surrogate
+	mode         []float64
+	forward      func() (forward.Map, error)
+	surrogate    func() *surrogate
+	centre       func() (*conditional, error)
+	detail       func() (*detail, error)
+	conditionals sync.Pool
 }
 
-// New composes the three parts.
-func New(p *prior.Prior, f forward.Map, l *likelihood.Gaussian) (post *Posterior, err error) {
-	post = &Posterior{Prior: p, Forward: f, Likelihood: l}
-	if linear := f.Abilities().Linear; linear != nil && len(p.Numbers) == 0 {
+// Simplify gives a posterior without a hierarchy its Quadratic, if it has one.
+func (p *Posterior) Simplify() (err error) {
+	if linear := p.Forward.Abilities().Linear; linear != nil && len(p.Prior.Numbers) == 0 {
 		model := linear()
-		post.Quadratic, err = l.Quadratic(model.Offset, model.Design, model.Scale)
+		p.Quadratic, err = p.Likelihood.Quadratic(model.Offset, model.Design, model.Scale)
 	}
-	return post, err
+	return err
+}
+
+// Gaussian reports whether the posterior is Gaussian, given any hyperparameters. Sampling then needs no forward map.
+func (p *Posterior) Gaussian() bool {
+	return p.Quadratic != nil || p.Hierarchy != nil && p.Hierarchy.Exact
+}
+
+// dim returns the number of coordinates that are no hyperparameters.
+func (p *Posterior) dim() int {
+	if p.Hierarchy != nil {
+		return p.Hierarchy.Dim
+	}
+	return p.Prior.Dim()
 }
 
 // Target returns a target for one goroutine. Unless mode is nil, it has the forward map's abilities near there.
 func (p *Posterior) Target(ctx context.Context, mode []float64) (mcmc.Target, error) {
 	if p.Quadratic != nil {
-		return p.Quadratic.NewTarget(), nil
+		return mcmc.Extended{Target: p.Quadratic.NewTarget(), Gaussian: true}, nil
+	}
+	if mode != nil && len(mode) != p.dim() && len(mode) != p.Prior.Dim() {
+		return nil, fmt.Errorf("numerics: the mode has %d coefficients, but the model %d", len(mode), p.Prior.Dim())
+	}
+	if p.Hierarchy != nil {
+		return p.conditioned(ctx, mode)
 	}
 	if mode == nil {
 		return p.newTarget(ctx, p.Forward).extended(), nil
-	}
-	if d := p.Prior.Dim(); len(mode) != d {
-		return nil, fmt.Errorf("numerics: the mode has %d coefficients, but the model %d", len(mode), d)
 	}
 	near := p.about(mode)
 	f, err := near.forward()
@@ -65,55 +86,54 @@ func (p *Posterior) Target(ctx context.Context, mode []float64) (mcmc.Target, er
 		out.Batch = t.batch(batch())
 	}
 	if f.Abilities().Surrogate != nil {
-		out.Surrogate = near.surrogate().gradient(t)
+		out.Surrogate = near.surrogate().residuals(t, nil).gradient
 	}
 	return out, nil
 }
 
+func (p *Posterior) conditioned(ctx context.Context, mode []float64) (mcmc.Target, error) {
+	near := p.about(mode)
+	centre, err := near.centre()
+	if err != nil {
+		return nil, err
+	}
+	c := &conditioned{centre: centre, now: p.newConditional(dense.Matrix{}), next: p.newConditional(dense.Matrix{})}
+	c.now.set(centre.eta())
+	out := mcmc.Extended{Gaussian: true}
+	if !p.Hierarchy.Exact {
+		t := p.newTarget(ctx, p.Forward)
+		out, c.exact, c.linearise = t.extended(), t.residuals(), t.linearise
+		if mode != nil && p.Forward.Abilities().Surrogate != nil {
+			c.rough = near.surrogate().residuals(t, centre)
+			out.Surrogate = func(w, grad []float64) float64 { return c.evaluate(c.now, c.rough, w, grad) }
+		}
+	}
+	out.Target, out.Hyper = c, c
+	return out, nil
+}
+
+// about returns the neighborhood of a mode, which may lack the hyperparameters, or be nil.
 func (p *Posterior) about(mode []float64) *neighborhood {
+	if h := p.Hierarchy; h != nil && len(mode) == h.Dim {
+		mode = slices.Concat(mode, h.Centre)
+	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.near == nil || !slices.Equal(p.near.mode, mode) {
-		mode, can := slices.Clone(mode), p.Forward.Abilities()
+	if p.near == nil || mode != nil && !slices.Equal(p.near.mode, mode) {
+		mode := slices.Clone(mode)
 		p.near = &neighborhood{
 			mode: mode,
 			forward: sync.OnceValues(func() (forward.Map, error) {
-				if can.Near == nil {
-					return p.Forward, nil
+				if near := p.Forward.Abilities().Near; near != nil {
+					return near(p.inputs(dense.View(mode, len(mode))).X.Data, p.Likelihood)
 				}
-				return can.Near(p.inputs(dense.View(mode, len(mode))).Data, p.Likelihood)
+				return p.Forward, nil
 			}),
-			surrogate: sync.OnceValue(func() *surrogate { return &surrogate{coarse: can.Surrogate(), mode: mode} }),
+			surrogate:    sync.OnceValue(func() *surrogate { return &surrogate{coarse: p.Forward.Abilities().Surrogate(), mode: mode[:p.dim()]} }),
+			centre:       sync.OnceValues(p.centre),
+			detail:       sync.OnceValues(p.newDetail),
+			conditionals: sync.Pool{New: func() any { return p.newConditional(dense.Matrix{}) }},
 		}
 	}
 	return p.near
-}
-
-// inputs returns the forward map's input for each row of z.
-func (p *Posterior) inputs(z dense.Matrix) dense.Matrix {
-	if len(p.Prior.Numbers) == 0 {
-		return z
-	}
-	x, slopes := dense.New(z.Rows, z.Cols), make([]float64, z.Cols)
-	for i := range z.Rows {
-		p.Prior.Transform(x.Row(i), slopes, z.Row(i))
-	}
-	return x
-}
-
-// Solves reports whether a field costs a solve for each draw.
-func (p *Posterior) Solves(name string) bool {
-	return slices.Contains(p.Forward.Fields(), forward.Field{Name: name, Solves: true})
-}
-
-// Show sets out, places × draws, to a field's values under each row of z. The draws lie about mode.
-func (p *Posterior) Show(ctx context.Context, name string, places []field.Place, mode []float64, z, out dense.Matrix) (err error) {
-	f := p.Forward
-	if p.Solves(name) {
-		f, err = p.about(mode).forward()
-	}
-	if err != nil {
-		return err
-	}
-	return f.Show(ctx, name, places, p.inputs(z), out)
 }

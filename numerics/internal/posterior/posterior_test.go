@@ -61,9 +61,8 @@ func compose(t *testing.T) (mcmc.Factory, *atomic.Int64) {
 		t.Fatal(err)
 	}
 	model := remote{calls: new(atomic.Int64)}
-	p, err := New(&prior.Prior{Coefficients: 1, Numbers: []prior.Number{{Centre: 0.1, Spread: 0.3, Bounded: true, Floor: 1}}}, model, noise)
-	if err != nil {
-		t.Fatal(err)
+	p := &Posterior{
+		Prior: &prior.Prior{Coefficients: 1, Numbers: []prior.Number{{Centre: 0.1, Spread: 0.3, Bounded: true, Floor: 1}}}, Forward: model, Likelihood: noise,
 	}
 	return func(mode []float64) (mcmc.Target, error) { return p.Target(t.Context(), mode) }, model.calls
 }

@@ -2,12 +2,13 @@ package posterior
 
 import (
 	"math"
+	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphpcn/graphpcn/numerics/internal/forward"
-	"github.com/graphpcn/graphpcn/numerics/internal/likelihood"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 )
 
@@ -29,31 +30,50 @@ type surrogate struct {
 
 type correction struct {
 	fine, coarse   []float64    // the residuals at the mode
+	mode, scales   []float64    // in the units of the residuals' argument
 	jacobian, gain dense.Matrix // Jc, and (J - Jc)(JcᵀJc + I)⁻¹
 }
 
 // correction returns nil if there is none, or if an outage is in the way, which t then holds.
-func (s *surrogate) correction(t *target) *correction {
+func (s *surrogate) correction(t *target, centre *conditional) *correction {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if !s.fitted {
 		fine, coarse := t.newTarget(t.ctx, t.Forward), t.newTarget(t.ctx, s.coarse)
-		s.fit = correct(fine, coarse, s.mode)
+		s.fit = correct(fine, coarse, s.mode, centre)
 		s.fitted = !t.failed(fine.outage) && !t.failed(coarse.outage)
 	}
 	return s.fit
 }
 
-func correct(fine, coarse *target, mode []float64) *correction {
-	exact, difference := fine.linearise(mode)
-	rough, jacobian := coarse.linearise(mode)
+// correct fits the correction. Under a hierarchy the residuals are reduced ones of v, and the products in η are those of
+// the whitened residuals of z at the centre.
+func correct(fine, coarse *target, mode []float64, centre *conditional) *correction {
+	d := len(mode)
+	c := &correction{fine: fine.residual, coarse: coarse.residual, mode: slices.Clone(mode), scales: slices.Repeat([]float64{1}, d)}
+	if centre != nil {
+		c.scales = centre.scales
+	}
+	floats.Mul(c.mode, c.scales)
+	exact, difference := fine.linearise(c.mode)
+	rough, whitened := coarse.linearise(c.mode)
 	if math.IsNaN(exact + rough) {
 		return nil
 	}
-	d, c := len(mode), &correction{fine: fine.residual, coarse: coarse.residual, jacobian: jacobian}
-	dense.Axpy(-1, c.jacobian.Data, difference.Data)
+	dense.Axpy(-1, whitened.Data, difference.Data)
+	if c.jacobian = whitened; centre != nil {
+		whitened = centre.whitenColumns(whitened)
+		columns := whitened.Transposed()
+		for k := range d {
+			centre.noise.WhitenTrans(columns.Row(k))
+		}
+		c.jacobian = columns.Transposed()
+		for i := range difference.Rows {
+			floats.Mul(difference.Row(i), c.scales)
+		}
+	}
 	precision := dense.New(d, d)
-	dense.MulTransA(precision, c.jacobian, c.jacobian)
+	dense.MulTransA(precision, whitened, whitened)
 	for k := range d {
 		precision.Row(k)[k]++
 	}
@@ -68,36 +88,39 @@ func correct(fine, coarse *target, mode []float64) *correction {
 	return c
 }
 
-// gradient returns, for t's goroutine, the function that gives the corrected misfit and sets its gradient.
-func (s *surrogate) gradient(t *target) func(z, grad []float64) float64 {
+// residuals returns the corrected residuals for t's goroutine. centre is nil without a hierarchy.
+func (s *surrogate) residuals(t *target, centre *conditional) residuals {
 	coarse, residual, work := t.newTarget(t.ctx, s.coarse), make([]float64, len(t.residual)), make([]float64, t.Dim())
-	evaluate := func(z, grad []float64) float64 {
-		c := s.correction(t)
-		if c == nil || math.IsNaN(coarse.Misfit(z)) {
-			return math.NaN()
+	var c *correction
+	passed := func(ok bool) bool {
+		t.failed(coarse.outage)
+		coarse.outage = nil
+		return ok
+	}
+	at := func(z []float64) []float64 {
+		if c = s.correction(t, centre); !passed(c != nil && !math.IsNaN(coarse.Misfit(z))) {
+			return nil
 		}
 		e := coarse.residual
 		dense.Axpy(-1, c.coarse, e)
 		dense.MulVecTrans(work, c.jacobian, e)
-		dense.Axpy(1, z, work)
-		dense.Axpy(-1, s.mode, work)
+		for k, scale := range c.scales {
+			work[k] = work[k] + z[k]/scale - c.mode[k]/scale
+		}
 		dense.MulVec(residual, c.gain, work)
 		dense.Axpy(1, e, residual)
 		dense.Axpy(1, c.fine, residual)
-
-		dense.MulVecTrans(work, c.gain, residual)
+		return residual
+	}
+	pull := func(grad, w []float64) bool {
+		e := coarse.residual
+		dense.MulVecTrans(work, c.gain, w)
 		dense.MulVec(e, c.jacobian, work)
-		dense.Axpy(1, residual, e)
-		if !coarse.pull(grad, e) {
-			return math.NaN()
-		}
+		dense.Axpy(1, w, e)
+		ok := passed(coarse.pull(grad, e))
+		floats.Div(work, c.scales)
 		dense.Axpy(1, work, grad)
-		return likelihood.Of(residual)
+		return ok
 	}
-	return func(z, grad []float64) float64 {
-		misfit := evaluate(z, grad)
-		t.failed(coarse.outage)
-		coarse.outage = nil
-		return misfit
-	}
+	return residuals{at, pull}
 }

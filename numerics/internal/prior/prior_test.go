@@ -11,7 +11,7 @@ import (
 
 func TestTheRodsBasisIsSinesAndRamps(t *testing.T) {
 	const n, modes = 401, 4
-	b, err := NewBasis(t.Context(), modeltest.RodLaplacian(t, n), slices.Repeat([]float64{7}, n), Options{Length: 0.2, S: 2, SD: 3, BoundarySD: 0.5, Modes: modes})
+	b, err := NewBasis(t.Context(), modeltest.RodLaplacian(t, n), Options{Mean: slices.Repeat([]float64{7}, n), Length: 0.2, S: 2, SD: 3, BoundarySD: 0.5, Modes: modes})
 	if err != nil {
 		t.Fatal(err)
 	}

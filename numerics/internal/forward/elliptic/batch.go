@@ -3,6 +3,7 @@ package elliptic
 import (
 	"math"
 
+	"github.com/graphpcn/graphpcn/numerics/internal/forward"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/lanes"
 )
@@ -47,12 +48,18 @@ func (a *Preconditioner) newBatchSolver() *BatchSolver {
 }
 
 // Misfits sets phi[k] to Φ(z[k]) for up to eight points, or to NaN where the iteration stalls.
-func (t *BatchSolver) Misfits(z [][]float64, phi []float64) { t.solveAll(z, phi, math.Inf(1)) }
+func (t *BatchSolver) Misfits(z [][]float64, phi []float64) {
+	t.solveAll(z, dense.Matrix{}, phi, math.Inf(1))
+}
 
 // solutions calls visit with the solution for each of up to eight points, in turn. u lasts until visit returns.
-func (t *BatchSolver) solutions(z [][]float64, visit func(k int, u []float64)) error {
+func (t *BatchSolver) solutions(in forward.Inputs, visit func(k int, u []float64)) error {
 	var phi lanes.Double
-	t.solveAll(z, phi[:len(z)], fieldTolerance*t.preconditioner.norm)
+	z := make([][]float64, in.X.Rows)
+	for k := range z {
+		z[k] = in.X.Row(k)
+	}
+	t.solveAll(z, in.Detail, phi[:len(z)], fieldTolerance*t.preconditioner.norm)
 	for k := range z {
 		if !math.IsNaN(phi[k]) {
 			for i := range t.u {
@@ -60,7 +67,7 @@ func (t *BatchSolver) solutions(z [][]float64, visit func(k int, u []float64)) e
 			}
 			t.System.shift(t.u)
 			t.solved = t.solved[:0]
-		} else if err := t.solve(z[k]); err != nil {
+		} else if err := t.solveInput(in, k); err != nil {
 			return err
 		}
 		visit(k, t.u)
@@ -69,9 +76,9 @@ func (t *BatchSolver) solutions(z [][]float64, visit func(k int, u []float64)) e
 }
 
 // solveAll leaves each solution in its lane of v, with an error in energy of at most limit.
-func (t *BatchSolver) solveAll(z [][]float64, phi []float64, limit float64) {
+func (t *BatchSolver) solveAll(z [][]float64, detail dense.Matrix, phi []float64, limit float64) {
 	a := t.preconditioner
-	t.begin(z)
+	t.begin(z, detail)
 	var progress [lanes.Width]convergence
 	var goal lanes.Double // the error that each lane may keep; NaN once it needs no more work
 	for l := range goal {
@@ -113,16 +120,20 @@ func (a *Preconditioner) allowance(excess float64) float64 {
 }
 
 // begin sets r for each point, and v for the mode's solution. Spare lanes repeat the first point.
-func (t *BatchSolver) begin(z [][]float64) {
+func (t *BatchSolver) begin(z [][]float64, detail dense.Matrix) {
 	a, nodes := t.preconditioner, t.Nodes()
 	for l := range lanes.Width {
-		for k, value := range z[l%len(z)] {
+		for k, value := range z[l%len(z)][:len(t.z)] {
 			t.z[k][l] = value
 		}
 	}
 	dense.Mul(lanes.Matrix(t.r[:nodes]), t.Basis, lanes.Matrix(t.z))
 	if len(t.r) > nodes {
 		dense.Mul(lanes.Matrix(t.r[nodes:]), a.ghostBasis, lanes.Matrix(t.z))
+	}
+	if detail.Rows > 0 {
+		dense.Axpy(1, detail.Data, lanes.Matrix(t.r[:nodes]).Data)
+		dense.Axpy(1, t.ghostRows(detail).Data, lanes.Matrix(t.r[nodes:]).Data)
 	}
 	lanes.Root(t.r, t.v, a.mean, a.u)
 	t.eachGhostEntry(func(entry, ghost, node int, factor float64) {

@@ -31,10 +31,11 @@ func (e *Equation) coarsen(b forward.Binding) *coarseSystem {
 	if len(grid.Seeds) > m.Len()/2 || len(grid.Seeds) < len(grid.Boundary)+2 {
 		return nil
 	}
-	source := grid.Sum(floats.MulTo(make([]float64, m.Len()), e.source, op.Mass))
+	source, dirichlet := e.known()
+	source = grid.Sum(floats.MulTo(make([]float64, m.Len()), source, op.Mass))
 	floats.Div(source, grid.Operator.Mass)
 	g := newGraph(grid.Operator, grid.Boundary)
-	c := &coarseSystem{system: g.with(source, field.Gather(e.dirichlet, grid.Seeds)).System}
+	c := &coarseSystem{system: g.with(source, field.Gather(dirichlet, grid.Seeds)).System}
 	for _, cell := range g.order {
 		c.seeds = append(c.seeds, e.graph.slot[grid.Seeds[cell]])
 	}
@@ -59,5 +60,5 @@ func (m *Map) surrogate() forward.Map {
 	for slot, seed := range c.seeds {
 		copy(theta.Basis.Row(slot), m.Basis.Row(int(seed)))
 	}
-	return &Map{Structure: c.system.analyze(), Expansion: theta, probe: c.probe}
+	return &Map{Structure: c.system.analyze(), Expansion: theta, probe: c.probe, unknown: m.unknown}
 }

@@ -20,13 +20,14 @@ type Direct struct {
 	c      []float64 // the diagonal (P r)/r
 	r, u   []float64 // on nodes and ghosts; u is not shifted
 	work   []float64
+	source float64 // a factor on the load
 }
 
 // NewDirect returns a solver for one goroutine.
 func (t *Structure) NewDirect() *Direct {
 	all := t.Weights.Cols
 	return &Direct{
-		Structure: t, factor: t.symbolic.NewFactor(t.symmetric()), values: make([]float64, len(t.matrix.Val)),
+		Structure: t, source: 1, factor: t.symbolic.NewFactor(t.symmetric()), values: make([]float64, len(t.matrix.Val)),
 		c: make([]float64, t.Unknowns()), r: make([]float64, all), u: make([]float64, all), work: make([]float64, all),
 	}
 }
@@ -43,7 +44,7 @@ func (d *Direct) Solve(u, theta []float64) error {
 	d.extend(d.u)
 	v := d.work[:n]
 	for i := range v {
-		v[i] = d.Load[i] / d.r[i]
+		v[i] = d.source * d.Load[i] / d.r[i]
 		cols, vals := d.rim(i)
 		for k, j := range cols {
 			v[i] += vals[k] * d.r[j] * d.u[j]
@@ -116,9 +117,9 @@ func (d *Direct) pullBack(grad []float64) []float64 {
 
 // Adjoint turns the gradient of a function with respect to the last solution u into its gradient with respect to θ,
 // in place. Each edge's flux Pᵢⱼ rᵢ rⱼ (uᵢ - uⱼ) grows by half of itself with θᵢ and with θⱼ, and row i's fluxes
-// sum to its load.
-func (d *Direct) Adjoint(grad []float64) {
-	nu, flux, u := d.pullBack(grad), d.work, d.u
+// sum to its load. flux is room for a value at each node and ghost. It returns the derivative by the source's factor.
+func (d *Direct) Adjoint(grad, flux []float64) (bySource float64) {
+	nu, u := d.pullBack(grad), d.u
 	d.factor.SolveTrans(nu) // r times the Lagrange multiplier
 	clear(flux)
 	for i, weight := range nu {
@@ -130,7 +131,8 @@ func (d *Direct) Adjoint(grad []float64) {
 	}
 	clear(grad[len(nu):])
 	for i := range nu {
-		grad[i] = -nu[i] * d.Load[i] / d.r[i] / 2
+		pulled := nu[i] * d.Load[i] / d.r[i]
+		grad[i], bySource = -d.source*pulled/2, bySource+pulled
 	}
 	for j := range grad {
 		grad[j] -= d.r[j] * flux[j] / 2
@@ -142,6 +144,7 @@ func (d *Direct) Adjoint(grad []float64) {
 			grad[node] -= vals[k] * d.r[j] * flux[j] / 2
 		}
 	}
+	return bySource
 }
 
 // Tangent sets each column of du, which must be contiguous, to the change in the last solution along that column
@@ -151,7 +154,7 @@ func (d *Direct) Tangent(du, dtheta dense.Matrix) {
 	du.Clear()
 	for i := range d.Unknowns() {
 		out := du.Row(i)
-		dense.Axpy(-d.Load[i]/d.r[i]/2, row(int32(i)), out)
+		dense.Axpy(-d.source*d.Load[i]/d.r[i]/2, row(int32(i)), out)
 		cols, vals := d.Weights.Row(i)
 		for k, j := range cols {
 			dense.Axpy(-vals[k]*d.r[j]*(d.u[i]-d.u[j])/2, row(j), out)
@@ -161,12 +164,19 @@ func (d *Direct) Tangent(du, dtheta dense.Matrix) {
 	d.shiftRows(du)
 }
 
-// harmonic fills in the unknowns' rows of u, which must be contiguous, so that each column is harmonic with the
-// values that it has at the fixed nodes.
-func (d *Direct) harmonic(u dense.Matrix) error {
-	if err := d.factorize(make([]float64, d.Nodes())); err != nil {
-		return err
+// bySource sets du, one column, to the change in the last solution with the source's factor.
+func (d *Direct) bySource(du dense.Matrix) {
+	du.Clear()
+	for i, load := range d.Load {
+		du.Data[i] = load / d.r[i]
 	}
+	d.solveRows(du)
+	d.shiftRows(du)
+}
+
+// harmonic fills in the unknowns' rows of u, which must be contiguous, so that each column is harmonic with the
+// values that it has at the fixed nodes. The last factorisation must be at κ = 1.
+func (d *Direct) harmonic(u dense.Matrix) {
 	u.Slice(0, d.Unknowns(), 0, u.Cols).Clear()
 	row := d.extendRows(u)
 	for i := range d.Unknowns() {
@@ -176,7 +186,6 @@ func (d *Direct) harmonic(u dense.Matrix) error {
 		}
 	}
 	d.solveRows(u)
-	return nil
 }
 
 // solveRows replaces the unknowns' rows of x by (c - P)⁻¹ x / r.

@@ -64,7 +64,7 @@ func TestPredictionsAndFieldsAreTheExactOnes(t *testing.T) {
 	}
 	for name, want := range map[string]float64{"theta": 0.675, "kappa": math.Exp(0.675), "u": exact(1.5, 5, 0.25)} {
 		got, place := dense.New(1, 1), field.Place{Nodes: []int32{200}, Weights: []float64{1}}
-		if err := f.Show(t.Context(), name, []field.Place{place}, dense.View(x, 2), got); err != nil || !near.Equal(got.Data[0], want, 1e-5) {
+		if err := f.Show(t.Context(), name, []field.Place{place}, forward.Inputs{X: dense.View(x, 2)}, got); err != nil || !near.Equal(got.Data[0], want, 1e-5) {
 			t.Errorf("%s is %v, want %v; %v", name, got.Data[0], want, err)
 		}
 	}

@@ -6,8 +6,12 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/numerics/internal/forward"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/field"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry"
 )
@@ -18,6 +22,7 @@ type Equation struct {
 	manifold          *geometry.Manifold
 	source, dirichlet []float64 // at the nodes
 	structure         *Structure
+	Unknown           Unknown // where a constant is unknown, the field holds a typical value
 }
 
 // Pose returns the equation with a source, and with u = dirichlet on the boundary. Both are given at all nodes.
@@ -30,7 +35,7 @@ func Pose(g *Graph, m *geometry.Manifold, source, dirichlet []float64) (e *Equat
 	if g.structure.closed() {
 		warnings = checkClosed(g.op.Mass, source, dirichlet)
 	}
-	return &Equation{g, m, source, dirichlet, g.with(source, dirichlet)}, warnings, nil
+	return &Equation{graph: g, manifold: m, source: source, dirichlet: dirichlet, structure: g.with(source, dirichlet)}, warnings, nil
 }
 
 func nonzero(x float64) bool { return x != 0 }
@@ -60,13 +65,47 @@ func (e *Equation) Solve(_ context.Context, theta []float64) ([]float64, []strin
 	return field.Gather(u, e.graph.slot), nil, nil
 }
 
+// known returns the source and the boundary values with which the map's system is posed.
+func (e *Equation) known() (source, dirichlet []float64) {
+	if source, dirichlet = e.source, e.dirichlet; e.Unknown.Source {
+		source = slices.Repeat([]float64{1}, len(source))
+	}
+	if e.Unknown.Dirichlet {
+		dirichlet = nil
+	}
+	return source, dirichlet
+}
+
+// Guess takes the uniform κ at which the source's share of the solution is as large as the readings leave for it. With no
+// source nothing tells κ's level, and the guess is 1.
+func (e *Equation) Guess(places *sparse.CSR, values []float64) forward.Guess {
+	guess, probe := forward.Guess{LevelSD: 3, Low: 0.05, High: 3}, field.Probe(places, e.graph.slot)
+	read := func(source, dirichlet []float64) []float64 {
+		u, at := make([]float64, probe.Cols), make([]float64, probe.Rows)
+		if e.graph.with(source, dirichlet).NewDirect().Solve(u, slices.Clone(u)) == nil {
+			probe.MulVec(at, u)
+		}
+		return at
+	}
+	driven, left := read(e.source, nil), floats.SubTo(make([]float64, len(values)), values, read(nil, e.dirichlet))
+	if e.Unknown.Dirichlet && len(values) > 1 { // only differences between the readings tell
+		floats.AddConst(-stat.Mean(driven, nil), driven)
+		floats.AddConst(-stat.Mean(left, nil), left)
+	}
+	if level := math.Log(floats.Norm(driven, 2) / floats.Norm(left, 2)); level-level == 0 {
+		guess.Level = level
+	}
+	return guess
+}
+
 func (e *Equation) Bind(_ context.Context, b forward.Binding) (m forward.Map, warnings []string, err error) {
-	if s := e.structure; !slices.ContainsFunc(s.Load, nonzero) && slices.Min(s.Fixed) == slices.Max(s.Fixed) {
+	s := e.graph.with(e.known())
+	if !slices.ContainsFunc(s.Load, nonzero) && slices.Min(s.Fixed) == slices.Max(s.Fixed) {
 		warnings = append(warnings, "with no source and constant boundary values, u does not depend on kappa, so the posterior is the prior: "+
 			"set model.source or model.dirichlet")
 	}
 	b.Theta.Arrange(e.graph.slot)
 	return &Map{
-		Structure: e.structure, Expansion: b.Theta, probe: b.Probe(e.graph.slot), coarse: e.coarsen(b), curve: e.manifold.Dimension == 1,
+		Structure: s, unknown: e.Unknown, Expansion: b.Theta, probe: b.Probe(e.graph.slot), coarse: e.coarsen(b), curve: e.manifold.Dimension == 1,
 	}, warnings, nil
 }

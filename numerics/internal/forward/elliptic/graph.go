@@ -2,6 +2,7 @@ package elliptic
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
@@ -15,7 +16,8 @@ import (
 type Graph struct {
 	op          *operator.Operator
 	structure   *Structure
-	order, slot []int32 // slot → node, and node → slot
+	order, slot []int32                 // slot → node, and node → slot
+	uniform     func() (*Direct, error) // factorised at κ = 1 on first use
 }
 
 // NewGraph orders and analyses an operator. It is an error if ghosts have made it unstable.
@@ -48,7 +50,12 @@ func newGraph(op *operator.Operator, boundary []int32) *Graph {
 	}
 	s.Scale = float64(len(free)) / sum(s.Weights.Val)
 	dense.Scale(s.Scale, s.Weights.Val)
-	return &Graph{op: op, structure: s.analyze(), order: order, slot: field.Inverse(order)}
+	g := &Graph{op: op, structure: s.analyze(), order: order, slot: field.Inverse(order)}
+	g.uniform = sync.OnceValues(func() (*Direct, error) {
+		d := g.structure.NewDirect()
+		return d, d.factorize(make([]float64, d.Nodes()))
+	})
+	return g
 }
 
 // arrange returns the matrices for the given order of nodes, of which the first n are unknown.
@@ -84,7 +91,7 @@ func (g *Graph) Interior() []int32 { return slices.Clip(g.order[:g.structure.Unk
 // torsion returns the solution, at the unknowns, of L g = mass at κ = 1 with g = 0 at the fixed nodes, up to a
 // factor. By the maximum principle it is positive; it is an error if ghosts have cost the operator that property.
 func (g *Graph) torsion() ([]float64, error) {
-	if d := g.structure.NewDirect(); d.factorize(make([]float64, d.Nodes())) == nil {
+	if d, err := g.uniform(); err == nil {
 		u := field.Gather(g.op.Mass, g.Interior())
 		if d.factor.Solve(u); slices.Min(u) > 0 {
 			return u, nil
@@ -125,13 +132,17 @@ func (g *Graph) Matrix() (*sparse.CSR, error) {
 
 // Harmonic makes each column of u harmonic, keeping its boundary values. u keeps node i in row index[i].
 func (g *Graph) Harmonic(u dense.Matrix, index []int32) error {
+	d, err := g.uniform()
+	if err != nil {
+		return err
+	}
 	inSlots := dense.New(u.Rows, u.Cols)
 	for slot, node := range g.order {
 		copy(inSlots.Row(slot), u.Row(int(index[node])))
 	}
-	err := g.structure.NewDirect().harmonic(inSlots)
+	d.harmonic(inSlots)
 	for slot, node := range g.order {
 		copy(u.Row(int(index[node])), inSlots.Row(slot))
 	}
-	return err
+	return nil
 }

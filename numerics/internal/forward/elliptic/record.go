@@ -10,6 +10,9 @@ import (
 
 func (m *Map) Store(r *format.Model) {
 	r.System, r.Readings.Probe = m.record(), (*format.CSR)(m.probe)
+	if r.Learning != nil {
+		r.Learning.UnknownSource, r.Learning.UnknownDirichlet = m.unknown.Source, m.unknown.Dirichlet
+	}
 	if c := m.coarse; c != nil {
 		r.Coarse = &format.Coarse{System: c.system.record(), Seeds: c.seeds, Probe: (*format.CSR)(c.probe)}
 	}
@@ -32,6 +35,12 @@ func Restore(r *format.Model, b forward.Binding) (forward.Map, error) {
 		return nil, err
 	}
 	m := &Map{Structure: s.analyze(), Expansion: b.Theta, probe: probe, curve: r.Info.Dimension == 1}
+	if l := r.Learning; l != nil {
+		m.unknown = Unknown{l.UnknownSource, l.UnknownDirichlet}
+	}
+	if source, dirichlet := m.unknown.inputs(b.Theta.Basis.Cols); max(source, dirichlet, b.Theta.Basis.Cols-1)+1 != b.Inputs {
+		return nil, errors.New("elliptic: the map does not fit its inputs")
+	}
 	if c := r.Coarse; c != nil {
 		m.coarse = &coarseSystem{seeds: c.Seeds}
 		if m.coarse.system, m.coarse.probe, err = restoreSystem(c.System, c.Probe, len(c.Seeds), readings); err != nil || !c.Seeds.Within(nodes) {

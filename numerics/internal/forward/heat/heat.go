@@ -4,13 +4,11 @@ package heat
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
 
-	"github.com/graphpcn/graphpcn/internal/base/fault"
-	"github.com/graphpcn/graphpcn/internal/base/pack"
-	"github.com/graphpcn/graphpcn/numerics/internal/format"
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/graphpcn/graphpcn/numerics/internal/forward"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
@@ -18,11 +16,12 @@ import (
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/spectral"
 )
 
-// Equation is ∂u/∂t = -Δu, with the boundary held at its initial values.
+// Equation is ∂u/∂t = -diffusivity Δu, with the boundary held at its initial values.
 type Equation struct {
-	Laplacian func() (*spectral.Laplacian, error)
-	Time      float64 // times the diffusivity
-	Level     float64 // the temperature that stays where no boundary holds one
+	Laplacian         func() (*spectral.Laplacian, error)
+	Time, Diffusivity float64
+	Unknown           bool    // the diffusivity is an input of the map, and Diffusivity only typical of it
+	Level             float64 // the temperature that stays where no boundary holds one
 }
 
 func (e Equation) Solve(ctx context.Context, theta []float64) (u []float64, warnings []string, err error) {
@@ -35,62 +34,60 @@ func (e Equation) Solve(ctx context.Context, theta []float64) (u []float64, warn
 			`an inversion assumes: under laplacian = "beltrami" they agree`)
 	}
 	u = slices.Clone(theta)
-	return u, warnings, l.Evolve(ctx, u, e.Time, e.Level)
+	return u, warnings, l.Evolve(ctx, u, e.Time*e.Diffusivity, e.Level)
+}
+
+// Guess takes the readings for samples of θ.
+func (e Equation) Guess(_ *sparse.CSR, values []float64) forward.Guess {
+	scale := forward.Spread(values)
+	return forward.Guess{Level: stat.Mean(values, nil), LevelSD: 5 * scale, Low: scale / 15, High: 15 * scale}
 }
 
 func (e Equation) Bind(ctx context.Context, b forward.Binding) (forward.Map, []string, error) {
-	evolved, _, err := e.Solve(ctx, field.Gather(b.Theta.Mean, b.Theta.Index))
-	if err != nil {
-		return nil, nil, err
-	}
-	m := &flow{
-		theta: b.Theta, evolved: field.Gather(evolved, field.Inverse(b.Theta.Index)),
-		decay: slices.Repeat([]float64{1}, b.Theta.Basis.Cols), probe: b.Probe(b.Theta.Index),
+	d := b.Theta.Basis.Cols
+	m := &flow{theta: b.Theta, probe: b.Probe(b.Theta.Index), weights: forward.Linear{
+		Inputs: d, Scale: slices.Repeat([]float64{1}, d), Source: field.Span(0, d), Smoothing: e.Time * e.Diffusivity,
+	}}
+	w := &m.weights
+	if e.Unknown {
+		w.Rate, w.Smoothing = make([]float64, d), e.Time
 	}
 	for n, value := range b.Eigenvalues {
-		if m.decay[n] = math.Exp(-value * e.Time); value*e.Time > 100 {
-			m.decay[n] = 0 // its square would be subnormal, and slow
+		if decay := value * w.Smoothing; e.Unknown {
+			w.Rate[n] = decay
+		} else if w.Scale[n] = math.Exp(-decay); decay > 100 {
+			w.Scale[n] = 0 // its square would be subnormal, and slow
 		}
 	}
-	return m, nil, nil
-}
-
-// flow is u = evolved + Basis (decay ∘ x), in θ's order.
-type flow struct {
-	theta          *field.Expansion
-	evolved, decay []float64
-	probe          *sparse.CSR
-}
-
-func (m *flow) linear() forward.Linear {
-	l := forward.Linear{Offset: make([]float64, m.probe.Rows), Scale: m.decay, Design: dense.New(m.probe.Rows, len(m.decay))}
-	m.probe.MulVec(l.Offset, m.evolved)
-	m.probe.Mul(l.Design, m.theta.Basis)
-	return l
-}
-
-func (m *flow) NewSolver() forward.Solver    { return m.linear() }
-func (m *flow) Abilities() forward.Abilities { return forward.Abilities{Linear: m.linear} }
-func (m *flow) Fields() []forward.Field      { return []forward.Field{{Name: "theta"}, {Name: "u"}} }
-
-func (m *flow) Show(_ context.Context, name string, places []field.Place, x, out dense.Matrix) error {
-	switch name {
-	case "theta":
-		m.theta.Evaluate(out, places, x, nil)
-	case "u":
-		(&field.Expansion{Mean: m.evolved, Basis: m.theta.Basis, Index: m.theta.Index}).Evaluate(out, places, x, m.decay)
-	default:
-		return fault.Inputf("heat inversion has no %s: use theta, the initial state, or u", name)
+	// The mean and the trends are no eigenfunctions, so what becomes of them goes into further columns.
+	var flows []float64
+	evolve := func(values []float64, source int, level float64) (stays []float64, err error) {
+		l, err := e.Laplacian()
+		if err != nil {
+			return nil, err
+		}
+		u, order := field.Gather(values, b.Theta.Index), field.Inverse(b.Theta.Index)
+		if !e.Unknown {
+			err = l.Evolve(ctx, u, w.Smoothing, level)
+			return field.Gather(u, order), err
+		}
+		rates, parts, err := l.Split(ctx, u, e.Time*e.Diffusivity, level)
+		for j, rate := range rates {
+			flows = append(flows, field.Gather(parts.Row(j), order)...)
+			w.Scale, w.Source, w.Rate = append(w.Scale, 1), append(w.Source, int32(source)), append(w.Rate, rate*e.Time)
+		}
+		return field.Gather(u, order), err
 	}
-	return nil
-}
-
-func (m *flow) Store(r *format.Model) { r.Evolved, r.Decay = m.evolved, m.decay }
-
-// Restore returns the map that a record holds.
-func Restore(r *format.Model, b forward.Binding) (forward.Map, error) {
-	if b.Places == nil || len(r.Evolved) != len(b.Theta.Mean) || len(r.Decay) != b.Theta.Basis.Cols || !pack.Finite(r.Evolved) || !pack.Finite(r.Decay) {
-		return nil, errors.New("heat: the map is inconsistent")
+	var err error
+	m.evolved, err = evolve(b.Theta.Mean, -1, e.Level)
+	for k := d - b.Trends; k < d && e.Time > 0 && err == nil; k++ {
+		trend := b.Theta.Basis.Slice(0, len(b.Theta.Mean), k, k+1).Transposed().Data
+		if trend, err = evolve(trend, k, slices.Min(trend)/2+slices.Max(trend)/2); e.Unknown {
+			w.Rate = append(w.Rate, 0)
+		}
+		flows, w.Scale[k] = append(flows, trend...), 0
+		w.Scale, w.Source = append(w.Scale, 1), append(w.Source, int32(k))
 	}
-	return &flow{theta: b.Theta, evolved: r.Evolved, decay: r.Decay, probe: b.Probe(b.Theta.Index)}, nil
+	m.flows = dense.View(flows, len(b.Theta.Mean)).Transposed()
+	return m, nil, err
 }

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/graphpcn/graphpcn/internal/testkit/near"
+	"github.com/graphpcn/graphpcn/numerics/internal/forward"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/field"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/spectral"
@@ -19,7 +20,7 @@ func TestModesAndTheMeanDecayAsInFouriersSolution(t *testing.T) {
 	}
 	b := modeltest.Bind(n, read, func(x float64) float64 { return 290 + sine(2)(x) }, sine(1), func(x float64) float64 { return x })
 	b.Eigenvalues = []float64{math.Pi * math.Pi}
-	f, _, err := Equation{Laplacian: func() (*spectral.Laplacian, error) { return l, nil }, Time: time}.Bind(t.Context(), b)
+	f, _, err := Equation{Laplacian: func() (*spectral.Laplacian, error) { return l, nil }, Time: time, Diffusivity: 1}.Bind(t.Context(), b)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -31,7 +32,7 @@ func TestModesAndTheMeanDecayAsInFouriersSolution(t *testing.T) {
 		at, decay := float64(node)/(n-1), math.Exp(-math.Pi*math.Pi*time)
 		want := 290 + math.Pow(decay, 4)*sine(2)(at) + 3*decay*sine(1)(at) - 2*at
 		shown := dense.New(1, 1)
-		err := f.Show(t.Context(), "u", []field.Place{{Nodes: []int32{node}, Weights: []float64{1}}}, dense.View(x, 2), shown)
+		err := f.Show(t.Context(), "u", []field.Place{{Nodes: []int32{node}, Weights: []float64{1}}}, forward.Inputs{X: dense.View(x, 2)}, shown)
 		if err != nil || !near.All([]float64{predicted[i] / 2, shown.Data[0]}, []float64{want, want}, 2e-5) {
 			t.Errorf("node %d: predicted %v and shown %v, want %v; %v", node, predicted[i]/2, shown.Data[0], want, err)
 		}

@@ -77,3 +77,21 @@ func Kernel[F any](assembly, portable F) F {
 	}
 	return portable
 }
+
+// Copy sets m to a matrix of the same shape.
+func (m Matrix) Copy(from Matrix) {
+	for i := range m.Rows {
+		copy(m.Row(i), from.Row(i))
+	}
+}
+
+// Transposed returns a copy of mᵀ.
+func (m Matrix) Transposed() Matrix {
+	t := New(m.Cols, m.Rows)
+	for i := range m.Rows {
+		for j, value := range m.Row(i) {
+			t.Data[j*t.Stride+i] = value
+		}
+	}
+	return t
+}

@@ -34,6 +34,17 @@ func (a *CSR) Mul(y, x dense.Matrix) {
 	}
 }
 
+// MulTrans sets y = aᵀ x.
+func (a *CSR) MulTrans(y, x dense.Matrix) {
+	y.Clear()
+	for i := range a.Rows {
+		cols, vals := a.Row(i)
+		for k, j := range cols {
+			dense.Axpy(vals[k], x.Row(i), y.Row(int(j)))
+		}
+	}
+}
+
 // MulVecTrans sets y = aᵀ x.
 func (a *CSR) MulVecTrans(y, x []float64) {
 	clear(y)

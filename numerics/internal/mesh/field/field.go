@@ -68,6 +68,29 @@ func (e *Expansion) Evaluate(out dense.Matrix, places []Place, c dense.Matrix, s
 	}
 }
 
+// AddRead adds to out, places × fields, the values of the first fields of a matrix in the expansion's order, unless
+// that is empty.
+func (e *Expansion) AddRead(out dense.Matrix, places []Place, fields dense.Matrix) {
+	for i := 0; i < len(places) && fields.Rows > 0; i++ {
+		for k, node := range places[i].Nodes {
+			dense.Axpy(places[i].Weights[k], fields.Row(int(e.Index[node]))[:out.Cols], out.Row(i))
+		}
+	}
+}
+
+// Places returns the rows of a matrix whose column j belongs to node nodes[j].
+func Places(probe *sparse.CSR, nodes []int32) []Place {
+	places, all := make([]Place, probe.Rows), make([]int32, len(probe.Col))
+	for k, j := range probe.Col {
+		all[k] = nodes[j]
+	}
+	for i := range places {
+		from, to := probe.Ptr[i], probe.Ptr[i+1]
+		places[i] = Place{all[from:to], probe.Val[from:to]}
+	}
+	return places
+}
+
 // Probe returns a matrix of places × nodes with column i moved to index[i].
 func Probe(places *sparse.CSR, index []int32) *sparse.CSR {
 	return places.Sub(slice.Span[int32](0, places.Rows), slice.Inverse(index))

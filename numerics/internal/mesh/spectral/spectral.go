@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/eigen"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
@@ -52,15 +51,25 @@ type Laplacian struct {
 
 // New returns the Laplacian of the given kind. neighbors and ghosts serve the self-tuned ones.
 func New(d Domain, kind string, neighbors int, ghosts *int) (l *Laplacian, err error) {
-	n := d.Manifold.Len()
-	l = &Laplacian{Domain: d, Kind: kind, Nodes: slice.Span[int32](0, n), Mass: d.Operator.Mass, Volume: floats.SumCompensated(d.Operator.Mass)}
-	switch {
-	case kind != Beltrami:
-		if kind == SelfTunedPlain {
-			ghosts = new(0)
+	var matrix *sparse.CSR
+	if kind == SelfTunedPlain {
+		ghosts = new(0)
+	}
+	if kind != Beltrami {
+		if matrix, err = operator.SelfTuned(d.Manifold, neighbors, ghosts); err != nil {
+			return nil, err
 		}
-		l.Mass, l.Volume = slices.Repeat([]float64{1}, n), float64(n)
-		l.Matrix, err = operator.SelfTuned(d.Manifold, neighbors, ghosts)
+	}
+	return WithMatrix(d, kind, matrix)
+}
+
+// WithMatrix is New given a self-tuned Laplacian's matrix, or else nil.
+func WithMatrix(d Domain, kind string, selfTuned *sparse.CSR) (l *Laplacian, err error) {
+	n := d.Manifold.Len()
+	l = &Laplacian{Domain: d, Kind: kind, Nodes: field.Span(0, n), Mass: d.Operator.Mass, Volume: floats.SumCompensated(d.Operator.Mass)}
+	switch {
+	case selfTuned != nil:
+		l.Matrix, l.Mass, l.Volume = selfTuned, slices.Repeat([]float64{1}, n), float64(n)
 	case d.Dirichlet == nil:
 		l.Matrix = operator.GraphLaplacian(d.Operator.Weights)
 	default:
@@ -78,27 +87,50 @@ func (l *Laplacian) Bounded() bool { return l.Dirichlet != nil && l.Kind != Self
 // decays. Without a harmonic part the constant level stays instead: the self-tuned matrix does not quite keep
 // constants, and results must not depend on where the temperature scale has its zero.
 func (l *Laplacian) Evolve(ctx context.Context, u []float64, t, level float64) error {
-	if t == 0 || slices.Min(u) == level && slices.Max(u) == level {
+	if t == 0 {
 		return nil
 	}
-	steady := dense.Column(slices.Repeat([]float64{level}, len(u)))
-	if l.Bounded() {
-		copy(steady.Data, u)
-		if err := l.Dirichlet.Harmonic(steady, slice.Span[int32](0, len(u))); err != nil {
-			return err
-		}
-	}
-	transient := make([]float64, len(l.Nodes))
-	for i, node := range l.Nodes {
-		transient[i] = u[node] - steady.Data[node]
-	}
-	if err := eigen.Evolve(ctx, l.Matrix, l.Mass, t, transient); err != nil {
+	transient, err := l.settle(u, level)
+	if transient == nil {
 		return err
 	}
+	err = eigen.Evolve(ctx, l.Matrix, l.Mass, t, transient)
 	for i, node := range l.Nodes {
-		u[node] = steady.Data[node] + transient[i]
+		u[node] += transient[i]
 	}
-	return nil
+	return err
+}
+
+// Split is Evolve for any time near t. It leaves in u what stays, and returns the rest as parts, one in each row,
+// that each decay at one rate.
+func (l *Laplacian) Split(ctx context.Context, u []float64, t, level float64) (rates []float64, parts dense.Matrix, err error) {
+	transient, err := l.settle(u, level)
+	if transient == nil {
+		return nil, parts, err
+	}
+	rates, inside, err := eigen.Split(ctx, l.Matrix, l.Mass, t, transient)
+	parts = dense.New(len(rates), len(u))
+	for j := range rates {
+		for i, node := range l.Nodes {
+			parts.Row(j)[node] = inside.Row(j)[i]
+		}
+	}
+	return rates, parts, err
+}
+
+// settle replaces u by its steady state, and returns the rest on the matrix's rows; nil if u is the level itself.
+func (l *Laplacian) settle(u []float64, level float64) (transient []float64, err error) {
+	if slices.Min(u) == level && slices.Max(u) == level {
+		return nil, nil
+	}
+	transient = field.Gather(u, l.Nodes)
+	if !l.Bounded() {
+		copy(u, slices.Repeat([]float64{level}, len(u)))
+	} else if err := l.Dirichlet.Harmonic(dense.Column(u), field.Span(0, len(u))); err != nil {
+		return nil, err
+	}
+	floats.Sub(transient, field.Gather(u, l.Nodes))
+	return transient, nil
 }
 
 // SquaredLength returns the factor from eigenvalues in 1/length² to this Laplacian's own. For a self-tuned one it

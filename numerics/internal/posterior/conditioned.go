@@ -1,0 +1,177 @@
+package posterior
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/graphpcn/graphpcn/numerics/internal/hyper"
+	"github.com/graphpcn/graphpcn/numerics/internal/likelihood"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
+	"github.com/graphpcn/graphpcn/numerics/mcmc"
+)
+
+const (
+	// freedom is that of the Student t on which proposals of η are built, so that its tails are heavier than η's own.
+	freedom = 5
+
+	shortMoves, longMoves = 3, 8 // of η in one update
+	hyperAcceptance       = 0.3
+)
+
+// conditioned is the target of a hierarchy on one goroutine. The sampler's coefficients w are z as it would be at the
+// centre's η: z = mean(η) + R(η)⁻¹ R(centre) (w - mean(centre)). As far as the design holds, w is then independent of η,
+// so one reference Gaussian serves every η, and a change of η carries z along.
+type conditioned struct {
+	exact, rough      residuals // neither is needed if the design is exact
+	linearise         func(v []float64) (float64, dense.Matrix)
+	centre, now, next *conditional
+}
+
+var (
+	_ mcmc.Target = (*conditioned)(nil)
+	_ hyper.Block = (*conditioned)(nil)
+)
+
+func (t *conditioned) Dim() int                           { return len(t.now.mean) }
+func (t *conditioned) Misfit(w []float64) float64         { return t.evaluate(t.now, t.exact, w, nil) }
+func (t *conditioned) Gradient(w, grad []float64) float64 { return t.evaluate(t.now, t.exact, w, grad) }
+
+// GaussNewton holds at the centre's η, where the mode is sought.
+func (t *conditioned) GaussNewton(w, grad, hess []float64) float64 {
+	c := t.now
+	misfit, jacobian := t.Gradient(w, grad), c.design()
+	if !c.Hierarchy.Exact && !math.IsNaN(misfit) {
+		again, raw := t.linearise(floats.MulTo(make([]float64, len(w)), w, c.scales))
+		misfit, jacobian = misfit+0*again, c.whitenColumns(raw)
+	}
+	dense.MulTransA(dense.View(hess, len(w)), jacobian, jacobian)
+	return misfit
+}
+
+// misfit returns Φ(z, η), and sets grad, unless it is nil, to its gradient in z.
+func (c *conditional) misfit(model residuals, z, grad []float64) float64 {
+	if c.Hierarchy.Exact {
+		residual := c.linearResidual(z)
+		if grad != nil {
+			dense.MulVecTrans(grad, c.design(), residual)
+		}
+		return likelihood.Of(residual) + c.constant
+	}
+	residual := model.at(floats.MulTo(make([]float64, len(z)), z, c.scales))
+	if residual == nil {
+		return math.NaN()
+	}
+	c.noise.Whiten(residual)
+	misfit := likelihood.Of(residual) + c.constant
+	if grad != nil {
+		if c.noise.WhitenTrans(residual); !model.pull(grad, residual) {
+			return math.NaN()
+		}
+		floats.Mul(grad, c.scales)
+	}
+	return misfit
+}
+
+// excess is what the change from z to w, and η's prior, add to Φ.
+func (t *conditioned) excess(c *conditional, z, w []float64) float64 {
+	return likelihood.Of(z) - likelihood.Of(w) + c.logDet - t.centre.logDet + likelihood.Of(c.eta())
+}
+
+// evaluate returns -log p(w, η | readings) - |w|²/2, and sets grad, unless it is nil, to its gradient in w.
+func (t *conditioned) evaluate(c *conditional, model residuals, w, grad []float64) float64 {
+	if !c.valid {
+		return math.NaN()
+	}
+	z := t.centre.carry(w, c)
+	misfit := c.misfit(model, z, grad)
+	if grad != nil && !slices.Equal(c.eta(), t.centre.eta()) {
+		dense.Axpy(1, z, grad)
+		dense.Upper(c.precision).SolveTrans(grad)
+		dense.Upper(t.centre.precision).MulTrans(grad)
+		dense.Axpy(-1, w, grad)
+	}
+	return misfit + t.excess(c, z, w)
+}
+
+func (t *conditioned) Mode() (w, eta []float64) {
+	return slices.Clone(t.centre.mean), slices.Clone(t.centre.eta())
+}
+
+func (t *conditioned) Draw(w []float64, misfit float64) ([]float64, float64) {
+	z := t.centre.carry(w, t.now)
+	return append(z, t.now.eta()...), misfit - t.excess(t.now, z, w)
+}
+
+// Start draws η more widely than its posterior. The state ends with the log of the step ζ.
+func (t *conditioned) Start(rng *rand.Rand) []float64 {
+	h := t.now.Hierarchy
+	offset := normals(rng, len(h.Centre))
+	h.Spread.MulTrans(offset)
+	eta := make([]float64, len(offset))
+	for width := 1.5; !t.now.set(floats.AddScaledTo(eta, h.Centre, width, offset)) && width > 0; {
+		width /= 4
+	}
+	return append(eta, 0)
+}
+
+func (t *conditioned) Resume(state []float64) bool {
+	k := len(t.now.eta())
+	return len(state) == k+1 && state[k] <= 0 && t.now.set(state[:k])
+}
+
+// Update takes Metropolis steps in η at fixed w.
+func (t *conditioned) Update(rng *rand.Rand, state, w []float64, surrogate, long, adapt bool) (moved bool) {
+	model, moves, k := t.exact, shortMoves, len(state)-1
+	if surrogate {
+		model = t.rough
+	}
+	if long && !t.now.Hierarchy.Exact {
+		moves = longMoves
+	}
+	here := t.evaluate(t.now, model, w, nil)
+	for range moves {
+		eta, logRatio := t.now.Hierarchy.propose(rng, state[:k], math.Exp(state[k]))
+		t.next.set(eta)
+		there, chance := t.evaluate(t.next, model, w, nil), 0.0
+		if !math.IsNaN(there + here) {
+			chance = math.Exp(min(here-there+logRatio, 0))
+		}
+		if rng.Float64() < chance {
+			copy(state, eta)
+			t.now, t.next, here, moved = t.next, t.now, there, true
+		}
+		if adapt {
+			state[k] = min(max(state[k]+0.05*(chance-hyperAcceptance), -7), 0)
+		}
+	}
+	return moved
+}
+
+// propose makes pCN's move under a Student t, by drawing its latent scale first. It returns the log of the ratio of the
+// proposal's densities, back over forth. One step in four is shorter, to walk where the t fits poorly.
+func (h *Hierarchy) propose(rng *rand.Rand, eta []float64, step float64) (proposal []float64, logRatio float64) {
+	k := len(eta)
+	if rng.IntN(4) == 0 {
+		step *= 0.2 + 0.5*rng.Float64()
+	}
+	u := floats.SubTo(make([]float64, k), eta, h.Centre)
+	h.Spread.SolveTrans(u)
+	before := freedom + dense.Dot(u, u)
+	dense.Scale(math.Sqrt(1-step*step), u)
+	dense.Axpy(step*math.Sqrt(before/(2*likelihood.Of(normals(rng, freedom+k)))), normals(rng, k), u)
+	logRatio = float64(freedom+k) / 2 * math.Log((freedom+dense.Dot(u, u))/before)
+	h.Spread.MulTrans(u)
+	dense.Axpy(1, h.Centre, u)
+	return u, logRatio
+}
+
+func normals(rng *rand.Rand, n int) []float64 {
+	x := make([]float64, n)
+	for i := range x {
+		x[i] = rng.NormFloat64()
+	}
+	return x
+}

@@ -1,0 +1,245 @@
+package posterior
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/numerics/internal/likelihood"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
+	"github.com/graphpcn/graphpcn/numerics/internal/prior"
+)
+
+const (
+	// Detail ties readings together at a cost of their number cubed. More than poolRows are averaged in so many groups, or
+	// in twice as many if that is what it takes to lose little.
+	poolRows = 1000
+
+	descentSteps = 40
+	anchorings   = 3 // the most times that the response is taken anew
+)
+
+// Setting is what fitting a hierarchy needs beside the three parts.
+type Setting struct {
+	Dim    int          // coordinates that are no hyperparameters
+	Unit   float64      // the noise level that is 1 in the likelihood's units, if it is unknown
+	Places dense.Matrix // where each reading lies, for pooling
+	SD     []float64
+	Stage  func(string)
+}
+
+// fitting is the set-up of a hierarchy.
+type fitting struct {
+	*Posterior
+	Setting
+	ctx    context.Context
+	v      []float64 // at the mode so far
+	detail *detail
+	pairs  *sparse.CSR // pools of the nearest readings
+	report Report
+}
+
+// Fit gives a posterior its hierarchy. It alternates between the η of greatest evidence for the linearised model, which
+// takes no solve, and Gauss-Newton steps. It may change θ's mean.
+func (p *Posterior) Fit(ctx context.Context, s Setting) (Report, error) {
+	m := len(p.Likelihood.Data)
+	h := &Hierarchy{
+		Dim: s.Dim, Unit: s.Unit, Marginal: &likelihood.Marginal{Rows: m}, Exact: p.Forward.Abilities().Linear != nil,
+		Centre: make([]float64, p.Prior.Dim()-s.Dim),
+	}
+	p.Hierarchy = h
+	f := &fitting{Posterior: p, Setting: s, ctx: ctx, v: make([]float64, s.Dim)}
+	err := f.fit(poolRows)
+	if lost := f.report.Lost; err == nil && lost > LossTolerance && (m <= 2*poolRows || lost < 4*LossTolerance) {
+		err = f.fit(2 * poolRows)
+	}
+	if err == nil {
+		err = p.fitSpread(ctx)
+	}
+	p.near = nil
+	return f.report, err
+}
+
+func (f *fitting) fit(rows int) error {
+	h, m := f.Hierarchy, len(f.Likelihood.Data)
+	if f.Prior.Detail == nil {
+		return f.descend(true)
+	}
+	h.Marginal, h.Scatter, f.report = &likelihood.Marginal{Rows: m}, likelihood.Scatter{}, Report{}
+	if m > rows {
+		pools := likelihood.Pools(f.Places, f.SD, rows, max(rows, m/2))
+		h.Marginal.Pool, h.Marginal.Rows, f.pairs = pools[0], pools[0].Rows, pools[1]
+	}
+	for round := range anchorings {
+		if err := first(f.anchor, func() error { return f.descend(round == 0) }, f.measureScatter); err != nil {
+			return err
+		}
+		if h.Exact {
+			break
+		}
+		if round > 0 { // the first response is that at the prior's mean
+			before := f.report.Nonlinearity
+			if err := f.testLinearity(); err != nil {
+				return err
+			}
+			if now := f.report.Nonlinearity; now <= LinearTolerance || round == anchorings-1 || before > 0 && now > before {
+				return first(func() error { return f.descend(false) }, f.measureFit)
+			}
+		}
+		if err := f.include(); err != nil {
+			return err
+		}
+	}
+	return f.measureFit()
+}
+
+func first(steps ...func() error) (err error) {
+	for i := 0; i < len(steps) && err == nil; i++ {
+		err = steps[i]()
+	}
+	return err
+}
+
+// whole returns the whole z of v at a conditional's η.
+func (f *fitting) whole(c *conditional) []float64 {
+	return append(floats.DivTo(make([]float64, len(f.v)), f.v, c.scales), c.eta()...)
+}
+
+// centre returns the conditional at the centre.
+func (p *Posterior) centre() (*conditional, error) {
+	c := p.newConditional(dense.Matrix{})
+	if !c.set(p.Hierarchy.Centre) {
+		return nil, fault.Keyf("observations", "the misfit overflows: check that the noise level and the prior's sd are in the readings' units")
+	}
+	return c, nil
+}
+
+// descend finds the mode, and leaves the design there. At the outset it searches widely for η.
+func (f *fitting) descend(outset bool) error {
+	f.Stage("learning the prior and the noise")
+	h, k := f.Hierarchy, len(f.Hierarchy.Centre)
+	exact, search := residuals{}, true
+	if !h.Exact {
+		exact = f.newTarget(f.ctx, f.Forward).residuals()
+	}
+	for step := 0; ; step++ {
+		design, err := f.design(f.ctx, f.v)
+		if err != nil {
+			return err
+		}
+		h.setDesign(design)
+		// A linearisation far from the mode would mislead the search.
+		searched := search && (h.Exact || !outset || step >= 2)
+		if searched && outset {
+			rng := rand.New(rand.NewPCG(1, 2))
+			away := normals(rng, k)
+			h.Centre, _ = f.likeliest(f.ctx, 1, h.Centre, away, floats.ScaleTo(make([]float64, k), -1, away))
+			h.Centre, _ = f.likeliest(f.ctx, 0.3, h.Centre)
+			outset = false
+		} else if searched {
+			h.Centre, _ = f.likeliest(f.ctx, 0.3, h.Centre)
+		}
+		c, err := f.centre()
+		if err != nil || f.ctx.Err() != nil {
+			return first(f.ctx.Err, func() error { return err })
+		}
+		z := f.whole(c)[:h.Dim]
+		if h.Exact {
+			floats.MulTo(f.v, c.mean, c.scales)
+			return nil
+		}
+		move := floats.SubTo(make([]float64, h.Dim), c.mean, z)
+		whitened := slices.Clone(move)
+		dense.Upper(c.precision).Mul(whitened)
+		distance := dense.Dot(whitened, whitened)
+		settled := distance < 0.5 || !f.lineSearch(c, exact, z, move, distance)
+		if settled && searched || step == descentSteps {
+			return nil
+		}
+		search = settled || outset || step%3 == 2
+	}
+}
+
+// lineSearch moves v along a Gauss-Newton step that promises a fall of distance/2, and reports whether it could.
+func (f *fitting) lineSearch(c *conditional, exact residuals, z, move []float64, distance float64) bool {
+	energy := func(z []float64) float64 { return c.misfit(exact, z, nil) + likelihood.Of(z) }
+	start, trial := energy(z), make([]float64, len(z))
+	for length := 1.0; length > 1e-4; length /= 2 {
+		if energy(floats.AddScaledTo(trial, z, length, move)) <= start-0.1*length*distance {
+			floats.MulTo(f.v, trial, c.scales)
+			return true
+		}
+	}
+	return false
+}
+
+// input returns the forward map's input at v.
+func (f *fitting) input() []float64 {
+	x := make([]float64, len(f.v))
+	f.Prior.Transform(x, slices.Clone(x), f.v)
+	return x
+}
+
+// anchor takes the response at the present mode, and works out what the detail then adds to the readings.
+func (f *fitting) anchor() (err error) {
+	f.Stage("adding the detail beyond the sampled modes")
+	h := f.Hierarchy
+	h.Anchor, h.Marginal.Shift, h.Marginal.Moments, f.near = f.input(), nil, dense.Matrix{}, nil
+	if f.detail, err = f.newDetail(); err != nil {
+		return errNoSolution
+	}
+	h.Marginal.Moments = f.detail.moments(f.ctx)
+	_, loopModes := f.Prior.Unsampled()
+	h.Marginal.Effects = dense.New(h.Marginal.Rows, loopModes)
+	if h.Included != nil {
+		h.Marginal.Shift = column(f.detail.apply(block(h.Included)))
+		dense.Scale(-1, h.Marginal.Shift)
+	}
+	return first(f.ctx.Err, func() error {
+		return f.detail.eachLoopMode(h.Marginal.Effects.Cols, func(from, to int, effects dense.Matrix) {
+			h.Marginal.Effects.Slice(0, h.Marginal.Rows, from, to).Copy(h.Marginal.Pooled(effects))
+		})
+	})
+}
+
+// block returns values as the first column of a block, and column takes them out again.
+func block(values []float64) dense.Matrix {
+	b := dense.New(len(values), prior.Block)
+	b.Slice(0, b.Rows, 0, 1).Copy(dense.Column(values))
+	return b
+}
+
+func column(b dense.Matrix) []float64 { return b.Slice(0, b.Rows, 0, 1).Transposed().Data }
+
+// include moves θ's mean towards the detail's conditional mean, as far as that improves the exact fit. What is left to
+// treat as linear is then only the detail's uncertain part.
+func (f *fitting) include() error {
+	c, err := f.centre()
+	if err != nil {
+		return err
+	}
+	h, z := f.Hierarchy, f.whole(c)
+	fields, err := f.detail.draw(c, dense.View(z, len(z)), func(int) []float64 { return c.linearResidual(z[:h.Dim]) }, nil, false)
+	if err != nil {
+		return err
+	}
+	change, mean := column(h.beyondMean(fields)), slices.Clone(f.Theta.Mean)
+	h.Marginal.Shift = nil
+	best, least := 0.0, math.Inf(1)
+	for _, share := range []float64{0, 0.25, 0.5, 1} {
+		floats.AddScaledTo(f.Theta.Mean, mean, share, change)
+		if misfit := f.newTarget(f.ctx, f.Forward).Misfit(f.v); misfit < least {
+			best, least = share, misfit
+		}
+	}
+	if floats.AddScaledTo(f.Theta.Mean, mean, best, change); h.Included == nil {
+		h.Included = make([]float64, len(mean))
+	}
+	dense.Axpy(best, change, h.Included)
+	return nil
+}

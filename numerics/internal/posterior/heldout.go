@@ -1,0 +1,140 @@
+package posterior
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/graphpcn/graphpcn/numerics/internal/forward"
+	"github.com/graphpcn/graphpcn/numerics/internal/likelihood"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/parallel"
+)
+
+// maxIntegrated is the most readings for which HeldOut integrates a linear model's coefficients out. With more, one
+// reading moves the posterior little.
+const maxIntegrated = 2048
+
+// HeldOut is the Gaussian law of each reading given all others and a draw, in the likelihood's units.
+type HeldOut struct {
+	Offset, SD dense.Matrix // draws × readings; the law's mean is the reading plus Offset
+	Misfit     []float64    // of each draw: its mean squared whitened residual
+}
+
+// plain returns the posterior as a hierarchy, with a design that has all its rows. It shares all else.
+func (p *Posterior) plain(ctx context.Context, mode []float64, design bool) (*Posterior, error) {
+	h := Hierarchy{Dim: p.Prior.Dim(), Unit: 1, Marginal: &likelihood.Marginal{Rows: len(p.Likelihood.Data)}, Exact: p.Forward.Abilities().Linear != nil}
+	if p.Hierarchy != nil {
+		h = *p.Hierarchy
+	}
+	q := &Posterior{Prior: p.Prior, Theta: p.Theta, Forward: p.Forward, Likelihood: p.Likelihood, Hierarchy: &h}
+	var err error
+	if !design {
+		h.Design = plainDesign(make([]float64, h.Marginal.Rows), dense.New(h.Marginal.Rows, h.Dim))
+	} else if p.Hierarchy == nil || h.Design.Design.Rows < h.Marginal.Rows {
+		h.Design, err = q.design(ctx, mode[:h.Dim])
+	}
+	return q, err
+}
+
+// HeldOut returns that law under each row of z. With the precision Q of the residual e, its variance is 1/Qᵢᵢ and its
+// offset (Q e)ᵢ/Qᵢᵢ. Detail is integrated out, and so are a linear model's coefficients, so that only η is given.
+// Where readings are pooled, it is simply the noise about the whole draw.
+func (p *Posterior) HeldOut(ctx context.Context, mode []float64, z dense.Matrix) (HeldOut, error) {
+	m, h := len(p.Likelihood.Data), p.Hierarchy
+	out := HeldOut{dense.New(z.Rows, m), dense.New(z.Rows, m), make([]float64, z.Rows)}
+	residuals, err := p.whitened(ctx, mode, p.inputs(z))
+	if err != nil {
+		return out, err
+	}
+	integrate := p.Forward.Abilities().Linear != nil && m <= maxIntegrated
+	if pooled := h != nil && h.Marginal.Pool != nil; pooled || !integrate && (h == nil || h.Marginal.Plain()) {
+		return out, p.aboutDraws(ctx, mode, z, residuals, out)
+	}
+	q, err := p.plain(ctx, mode, integrate)
+	if err != nil {
+		return out, err
+	}
+	h, identity := q.Hierarchy, dense.New(m, m)
+	for i := range m {
+		identity.Row(i)[i] = 1
+	}
+	whitener, errs := p.Likelihood.Whiten(identity), make([]error, z.Rows)
+	size := 8
+	if len(h.Centre) == 0 {
+		size = max(z.Rows, 1) // one conditional serves all
+	}
+	parallel.Ranges(z.Rows, size, func(from, to int) {
+		c, diagonal, e := q.newConditional(whitener), make([]float64, m), make([]float64, m)
+		for j := from; j < to && ctx.Err() == nil; j++ {
+			known := c.valid && slices.Equal(c.eta(), z.Row(j)[h.Dim:])
+			if !c.set(z.Row(j)[h.Dim:]) {
+				errs[j] = errNoConditional
+				return
+			}
+			root := c.noise.Columns().Slice(0, m, h.Dim+1, h.Dim+1+m) // Q = rootᵀ root, given z
+			if !known {
+				clear(diagonal)
+				addSquares(diagonal, 1, root)
+				addSquares(diagonal, -1, c.precision.Slice(0, h.Dim, h.Dim+1, h.Dim+1+m))
+			}
+			h.Marginal.Reduce(e, residuals.Row(j))
+			c.noise.Whiten(e)
+			if out.Misfit[j] = dense.Dot(e, e) / float64(m); integrate {
+				copy(e, c.linearResidual(c.mean))
+			}
+			dense.MulVecTrans(out.Offset.Row(j), root, e)
+			out.scale(j, diagonal)
+		}
+	})
+	return out, first(ctx.Err, func() error { return errors.Join(errs...) })
+}
+
+// scale turns a draw's Q e into its law.
+func (o HeldOut) scale(draw int, diagonal []float64) {
+	for i, precision := range diagonal {
+		o.Offset.Row(draw)[i] /= precision
+		o.SD.Row(draw)[i] = 1 / math.Sqrt(precision)
+	}
+}
+
+// addSquares adds factor times each column's sum of squares.
+func addSquares(sums []float64, factor float64, a dense.Matrix) {
+	for i := range a.Rows {
+		for k, value := range a.Row(i) {
+			sums[k] += factor * value * value
+		}
+	}
+}
+
+// aboutDraws is HeldOut given whole draws.
+func (p *Posterior) aboutDraws(ctx context.Context, mode []float64, z, residuals dense.Matrix, out HeldOut) error {
+	m, unit := residuals.Cols, 1.0
+	diagonal, work := slices.Repeat([]float64{1}, m), make([]float64, m)
+	if w := p.Likelihood.Whitener; w.Rows > 0 {
+		clear(diagonal)
+		addSquares(diagonal, 1, w)
+	}
+	if p.Hierarchy != nil {
+		unit = p.Hierarchy.Unit
+	}
+	if p.Prior.Detail != nil {
+		predicted := dense.New(m, z.Rows)
+		if err := p.Show(ctx, forward.Readings, nil, mode, z, predicted); err != nil {
+			return err
+		}
+		residuals = predicted.Transposed()
+		for j := range z.Rows {
+			p.Likelihood.Misfit(residuals.Row(j), work)
+		}
+	}
+	for j := range z.Rows {
+		e, level := residuals.Row(j), p.Prior.Value(KeyNoise, z.Row(j), unit)/unit
+		out.Misfit[j] = dense.Dot(e, e) / (level * level * float64(m))
+		copy(out.Offset.Row(j), p.Likelihood.WhitenTrans(e, work))
+		out.scale(j, diagonal)
+		dense.Scale(level, out.SD.Row(j))
+	}
+	return nil
+}
