@@ -54,8 +54,10 @@ func (m *Model) Evaluate(q Quantity, places []Place, z, out []float64) error {
 	at, err := m.points.onNodes(places)
 	if err != nil {
 		return err
+	} else if len(out) == 0 {
+		at, z = nil, nil // the quantity is still checked
 	}
-	values := dense.Matrix{Rows: len(places), Cols: len(z) / d, Stride: len(z) / d, Data: out}
+	values := dense.Matrix{Rows: len(at), Cols: len(z) / d, Stride: len(z) / d, Data: out}
 	defer m.points.blank(places, values)
 	if q == SampledTheta {
 		return m.posterior.ShowSampled(context.Background(), string(Theta), at, nil, dense.View(z, d), values)

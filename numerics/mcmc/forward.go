@@ -73,6 +73,6 @@ func (t *differenced) Gradient(z, grad []float64) float64 {
 
 func (t *differenced) GaussNewton(z, grad, hess []float64) float64 {
 	misfit := t.Gradient(z, grad)
-	dense.MulTransB(square(len(z), hess), t.jacobian, t.jacobian)
+	dense.MulTransB(dense.View(hess, len(z)), t.jacobian, t.jacobian)
 	return misfit
 }

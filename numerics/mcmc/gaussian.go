@@ -26,7 +26,7 @@ type gaussian struct {
 // laplace returns N(mean, precision⁻¹), for a precision of the form I + JᵀJ.
 func laplace(ctx context.Context, mean, precision []float64) (gaussian, error) {
 	d := len(mean)
-	values, vectors, err := eigen.Symmetric(ctx, square(d, slices.Clone(precision)))
+	values, vectors, err := eigen.Symmetric(ctx, dense.View(slices.Clone(precision), d))
 	if err != nil {
 		return gaussian{}, err
 	}
@@ -51,10 +51,6 @@ func (g *gaussian) valid(d int) bool {
 		pack.Finite(g.Mean) && pack.Finite(g.Scale) && pack.Finite(g.Axes)
 }
 
-func square(d int, data []float64) dense.Matrix {
-	return dense.Matrix{Rows: d, Cols: d, Stride: d, Data: data}
-}
-
 // coefficients sets z from x.
 func (g *gaussian) coefficients(z, x, work []float64) {
 	if g.isPrior() {
@@ -64,7 +60,7 @@ func (g *gaussian) coefficients(z, x, work []float64) {
 	for k, s := range g.Scale {
 		work[k] = s * x[k]
 	}
-	dense.MulVecTrans(z, square(len(z), g.Axes), work)
+	dense.MulVecTrans(z, dense.View(g.Axes, len(z)), work)
 	dense.Axpy(1, g.Mean, z)
 }
 
@@ -76,7 +72,7 @@ func (g *gaussian) whiten(x, z, work []float64) {
 	}
 	copy(work, z)
 	dense.Axpy(-1, g.Mean, work)
-	dense.MulVec(x, square(len(z), g.Axes), work)
+	dense.MulVec(x, dense.View(g.Axes, len(z)), work)
 	for k, s := range g.Scale {
 		x[k] /= s
 	}
@@ -87,7 +83,7 @@ func (g *gaussian) evaluate(target Target, x, z, force, work []float64) float64 
 	g.coefficients(z, x, work)
 	misfit := target.Gradient(z, work)
 	dense.Axpy(1, z, work)
-	dense.MulVec(force, square(len(z), g.Axes), work)
+	dense.MulVec(force, dense.View(g.Axes, len(z)), work)
 	for k, s := range g.Scale {
 		force[k] *= s
 	}

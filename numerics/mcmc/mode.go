@@ -94,7 +94,7 @@ func findModes(ctx context.Context, factory Factory, seed uint64) ([]*mode, erro
 func (m *mode) contains(z []float64) bool {
 	offset, pulled := slices.Clone(z), make([]float64, len(z))
 	dense.Axpy(-1, m.z, offset)
-	dense.MulVec(pulled, square(len(z), m.precision), offset)
+	dense.MulVec(pulled, dense.View(m.precision, len(z)), offset)
 	return dense.Dot(offset, pulled) < sameMode
 }
 

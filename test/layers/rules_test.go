@@ -37,8 +37,9 @@ var rules = []rule{
 	{"numerics/internal/mesh/...", mesh},
 	{"numerics/internal/prior numerics/internal/likelihood numerics/internal/forward", belowParts},
 	{"numerics/internal/forward/...", belowParts + " numerics/internal/forward"},
-	{"numerics/mcmc", linalg + format},
-	{"numerics/internal/posterior", belowParts + parts + " numerics/mcmc"},
+	{"numerics/internal/hyper", ""},
+	{"numerics/mcmc", linalg + format + " numerics/internal/hyper"},
+	{"numerics/internal/posterior", belowParts + parts + " numerics/mcmc numerics/internal/hyper"},
 	{"numerics", belowParts + parts + " numerics/mcmc numerics/internal/posterior"},
 	{"numerics/internal/modeltest", belowParts + " numerics/internal/forward internal/testkit/near"},
 

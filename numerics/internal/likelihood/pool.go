@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
 )
@@ -13,11 +14,7 @@ import (
 // neighbouring readings, each weighted by its precision. Readings at one place are never parted, so there may be fewer.
 // The group with the greatest scatter is halved first, which leaves dense clusters together longest.
 func Pools(places dense.Matrix, sd []float64, counts ...int) (pools []*sparse.CSR) {
-	all := make([]int32, places.Rows)
-	for i := range all {
-		all[i] = int32(i)
-	}
-	groups := &groupHeap{newGroup(places, all)}
+	groups := &groupHeap{newGroup(places, slice.Span[int32](0, places.Rows))}
 	for _, count := range counts {
 		for groups.Len() < count && (*groups)[0].scatter > 0 {
 			g, _ := heap.Pop(groups).(group)

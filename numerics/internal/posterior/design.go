@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/forward"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
-	"github.com/graphpcn/graphpcn/numerics/internal/mesh/field"
 )
 
 var errNoSolution = fault.Keyf("prior", "the model cannot be solved at the prior's mean: check mean, and the ranges of any unknown numbers")
@@ -52,7 +52,7 @@ func (p *Posterior) design(ctx context.Context, v []float64) (l forward.Linear, 
 
 func plainDesign(offset []float64, design dense.Matrix) forward.Linear {
 	d := design.Cols
-	return forward.Linear{Offset: offset, Design: design, Inputs: d, Scale: slices.Repeat([]float64{1}, d), Source: field.Span(0, d)}
+	return forward.Linear{Offset: offset, Design: design, Inputs: d, Scale: slices.Repeat([]float64{1}, d), Source: slice.Span[int32](0, d)}
 }
 
 // setDesign keeps a design. Under plain noise only its sums of squares matter, which the Cholesky factor of their matrix

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/eigen"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/field"
@@ -83,7 +84,7 @@ func NewBasis(ctx context.Context, l *spectral.Laplacian, o Options) (*Basis, er
 	if l.Dirichlet != nil {
 		order = slices.Concat(l.Dirichlet.Interior(), l.Manifold.Boundary())
 	}
-	b.Expansion = &field.Expansion{Mean: field.Gather(o.Mean, order), Basis: dense.New(n, modes+len(o.Fields)), Index: field.Inverse(order)}
+	b.Expansion = &field.Expansion{Mean: field.Gather(o.Mean, order), Basis: dense.New(n, modes+len(o.Fields)), Index: slice.Inverse(order)}
 	for k, values := range o.Fields {
 		for i, node := range order {
 			b.Basis.Row(i)[modes+k] = values[node]

@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/field"
@@ -33,11 +34,8 @@ func newGraph(op *operator.Operator, boundary []int32) *Graph {
 	if len(boundary) == 0 {
 		fixed = []int32{int32(slices.Index(op.Mass, slices.Max(op.Mass)))}
 	}
-	isFixed := make([]bool, len(op.Mass))
-	for _, i := range fixed {
-		isFixed[i] = true
-	}
-	free := slices.DeleteFunc(field.Span(0, len(op.Mass)), func(i int32) bool { return isFixed[i] })
+	isFixed := slice.Mark(len(op.Mass), fixed)
+	free := slices.DeleteFunc(slice.Span[int32](0, len(op.Mass)), func(i int32) bool { return isFixed[i] })
 	order := sparse.Order(arrange(op, append(free, fixed...), len(free)).pattern())
 	for k, old := range order {
 		order[k] = free[old]
@@ -50,7 +48,7 @@ func newGraph(op *operator.Operator, boundary []int32) *Graph {
 	}
 	s.Scale = float64(len(free)) / sum(s.Weights.Val)
 	dense.Scale(s.Scale, s.Weights.Val)
-	g := &Graph{op: op, structure: s.analyze(), order: order, slot: field.Inverse(order)}
+	g := &Graph{op: op, structure: s.analyze(), order: order, slot: slice.Inverse(order)}
 	g.uniform = sync.OnceValues(func() (*Direct, error) {
 		d := g.structure.NewDirect()
 		return d, d.factorize(make([]float64, d.Nodes()))
@@ -60,7 +58,7 @@ func newGraph(op *operator.Operator, boundary []int32) *Graph {
 
 // arrange returns the matrices for the given order of nodes, of which the first n are unknown.
 func arrange(op *operator.Operator, order []int32, n int) *System {
-	slot, columns := field.Inverse(order), slices.Clone(order)
+	slot, columns := slice.Inverse(order), slices.Clone(order)
 	extend := sparse.NewBuilder(len(order), 2*len(op.Ghosts))
 	for g, ghost := range op.Ghosts {
 		columns = append(columns, int32(len(order)+g))

@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/forward"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/lanes"
@@ -77,7 +78,7 @@ func (m *Map) Show(_ context.Context, name string, places []field.Place, in forw
 	case "u":
 		return m.showSolutions(places, m.Index, in, out)
 	case forward.Readings:
-		slots := field.Span(0, m.Nodes())
+		slots := slice.Span[int32](0, m.Nodes())
 		return m.showSolutions(field.Places(m.probe, slots), slots, in, out)
 	}
 	m.Evaluate(out, places, in.X, nil)

@@ -5,11 +5,11 @@ import (
 	"math"
 	"slices"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/forward"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/lanes"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
-	"github.com/graphpcn/graphpcn/numerics/internal/mesh/field"
 )
 
 // Preconditioner is the system at the posterior mode, whose factor preconditions every nearby solve. Threads share it.
@@ -49,7 +49,7 @@ func (l *Map) newPreconditioner(x []float64, score forward.Score) (*Precondition
 	copy(a.mean, l.Mean)
 	l.extend(a.mean)
 	a.ghostBasis = l.ghostRows(l.Basis)
-	a.toGhosts = l.Weights.Sub(field.Span(0, l.Unknowns()), field.Span(l.Nodes(), len(d.r)))
+	a.toGhosts = l.Weights.Sub(slice.Span[int32](0, l.Unknowns()), slice.Span[int32](l.Nodes(), len(d.r)))
 	for _, value := range a.toGhosts.Val {
 		a.toGhostVals = append(a.toGhostVals, float32(value))
 	}
@@ -58,7 +58,7 @@ func (l *Map) newPreconditioner(x []float64, score forward.Score) (*Precondition
 	l.probe.MulVec(a.probeSums, slices.Repeat([]float64{1}, n))
 	dense.Axpy(-l.Level, a.probeSums, a.data)
 	if l.closed() {
-		a.average = &sparse.CSR{Rows: 1, Cols: n, Ptr: []int32{0, int32(n)}, Col: field.Span(0, n), Val: l.Shares}
+		a.average = &sparse.CSR{Rows: 1, Cols: n, Ptr: []int32{0, int32(n)}, Col: slice.Span[int32](0, n), Val: l.Shares}
 	}
 	for i := range l.Unknowns() {
 		cols, vals := l.Weights.Row(i)

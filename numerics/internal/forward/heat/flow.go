@@ -7,6 +7,7 @@ import (
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/base/pack"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/format"
 	"github.com/graphpcn/graphpcn/numerics/internal/forward"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
@@ -58,7 +59,7 @@ func (m *flow) Show(_ context.Context, name string, places []field.Place, in for
 	}
 	u, d := field.Expansion{Mean: m.evolved, Basis: m.theta.Basis, Index: m.theta.Index}, m.weights.Inputs
 	if name == forward.Readings {
-		places = field.Places(m.probe, field.Inverse(u.Index))
+		places = field.Places(m.probe, slice.Inverse(u.Index))
 	}
 	if m.weights.Rate == nil && m.flows.Cols == 0 {
 		u.Evaluate(out, places, in.X, m.weights.Scale)
@@ -88,7 +89,7 @@ func (m *flow) Store(r *format.Model) {
 // Restore returns the map that a record holds.
 func Restore(r *format.Model, b forward.Binding) (forward.Map, error) {
 	n, d := len(b.Theta.Mean), b.Theta.Basis.Cols
-	f := &format.Flow{Source: field.Span(0, d)}
+	f := &format.Flow{Source: slice.Span[int32](0, d)}
 	if r.Learning != nil && r.Learning.Flow != nil {
 		f = r.Learning.Flow
 	}

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/forward"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
@@ -46,7 +47,7 @@ func (e Equation) Guess(_ *sparse.CSR, values []float64) forward.Guess {
 func (e Equation) Bind(ctx context.Context, b forward.Binding) (forward.Map, []string, error) {
 	d := b.Theta.Basis.Cols
 	m := &flow{theta: b.Theta, probe: b.Probe(b.Theta.Index), weights: forward.Linear{
-		Inputs: d, Scale: slices.Repeat([]float64{1}, d), Source: field.Span(0, d), Smoothing: e.Time * e.Diffusivity,
+		Inputs: d, Scale: slices.Repeat([]float64{1}, d), Source: slice.Span[int32](0, d), Smoothing: e.Time * e.Diffusivity,
 	}}
 	w := &m.weights
 	if e.Unknown {
@@ -66,7 +67,7 @@ func (e Equation) Bind(ctx context.Context, b forward.Binding) (forward.Map, []s
 		if err != nil {
 			return nil, err
 		}
-		u, order := field.Gather(values, b.Theta.Index), field.Inverse(b.Theta.Index)
+		u, order := field.Gather(values, b.Theta.Index), slice.Inverse(b.Theta.Index)
 		if !e.Unknown {
 			err = l.Evolve(ctx, u, w.Smoothing, level)
 			return field.Gather(u, order), err

@@ -108,9 +108,3 @@ func Gather(values []float64, at []int32) []float64 {
 	}
 	return out
 }
-
-// Inverse returns the inverse of a permutation.
-func Inverse(order []int32) []int32 { return slice.Inverse(order) }
-
-// Span returns the nodes from, from+1, ..., to-1.
-func Span(from, to int) []int32 { return slice.Span[int32](from, to) }

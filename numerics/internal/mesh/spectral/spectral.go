@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/eigen"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
@@ -66,7 +67,7 @@ func New(d Domain, kind string, neighbors int, ghosts *int) (l *Laplacian, err e
 // WithMatrix is New given a self-tuned Laplacian's matrix, or else nil.
 func WithMatrix(d Domain, kind string, selfTuned *sparse.CSR) (l *Laplacian, err error) {
 	n := d.Manifold.Len()
-	l = &Laplacian{Domain: d, Kind: kind, Nodes: field.Span(0, n), Mass: d.Operator.Mass, Volume: floats.SumCompensated(d.Operator.Mass)}
+	l = &Laplacian{Domain: d, Kind: kind, Nodes: slice.Span[int32](0, n), Mass: d.Operator.Mass, Volume: floats.SumCompensated(d.Operator.Mass)}
 	switch {
 	case selfTuned != nil:
 		l.Matrix, l.Mass, l.Volume = selfTuned, slices.Repeat([]float64{1}, n), float64(n)
@@ -126,7 +127,7 @@ func (l *Laplacian) settle(u []float64, level float64) (transient []float64, err
 	transient = field.Gather(u, l.Nodes)
 	if !l.Bounded() {
 		copy(u, slices.Repeat([]float64{level}, len(u)))
-	} else if err := l.Dirichlet.Harmonic(dense.Column(u), field.Span(0, len(u))); err != nil {
+	} else if err := l.Dirichlet.Harmonic(dense.Column(u), slice.Span[int32](0, len(u))); err != nil {
 		return nil, err
 	}
 	floats.Sub(transient, field.Gather(u, l.Nodes))
