@@ -35,6 +35,8 @@ type Report struct {
 	Kind           string    `json:"kind,omitempty"`         // of a problem
 	Observations   int       `json:"observations,omitempty"` // of a problem
 	Warnings       []string  `json:"warnings"`
+
+	Unknowns []problem.Unknown `json:"unknowns,omitempty"` // of a problem
 }
 
 // Group is a part of a mesh that its file names.
@@ -72,7 +74,8 @@ func problemFile(ctx context.Context, path string) (*Report, error) {
 	}
 	r := describe(f.Problem.Geometry, f.Warnings)
 	r.Kind, r.Observations = f.Problem.Equation.Kind, len(f.Problem.Observations.Values)
-	if len(faults) == 0 {
+	if len(faults) == 0 { // a key at fault would seem to be left out
+		r.Unknowns = f.Unknowns()
 		warnings, err := numerics.Check(ctx, f.Problem)
 		for _, warning := range warnings {
 			if !slices.Contains(r.Warnings, warning) {
@@ -160,6 +163,13 @@ func (r *Report) WriteText(w io.Writer) error {
 	}
 	if r.Kind != "" {
 		fmt.Fprintf(out, "model\t%s, with %s\n", r.Kind, text.Count(r.Observations, "reading"))
+	}
+	for _, u := range r.Unknowns {
+		if u.Between == nil {
+			fmt.Fprintf(out, "unknown\t%s, with the default prior\n", u.Name)
+		} else {
+			fmt.Fprintf(out, "unknown\t%s, between %v and %v\n", u.Name, u.Between[0], u.Between[1])
+		}
 	}
 	for _, warning := range r.Warnings {
 		fmt.Fprintf(out, "warning\t%s\n", warning)

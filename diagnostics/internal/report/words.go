@@ -16,8 +16,9 @@ const undefined = "undefined"
 type wording struct{ Name, Symbols string }
 
 var equations = map[string]wording{
-	"elliptic": {"Elliptic", "κ is the diffusion coefficient, θ its logarithm, and u the solution that the sensors read."},
-	"heat":     {"Heat", "θ is the initial state, and u the state at the time of the readings."},
+	"elliptic":   {"Elliptic", "κ is the diffusion coefficient, θ its logarithm, and u the solution that the sensors read."},
+	"heat":       {"Heat", "θ is the initial state, and u the state at the time of the readings."},
+	"regression": {"Regression", "θ is the field that the sensors read, and u is the same field."},
 }
 
 var english = message.NewPrinter(language.English)

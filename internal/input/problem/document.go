@@ -20,7 +20,7 @@ const MaxSize = 1 << 20
 var sections = map[string][]string{
 	"geometry":     {"points", "boundary", "operator", "dimension", "ghosts", "neighbors", "epsilon", "curve", "keep", "stitch"},
 	"model":        {"kind", "source", "dirichlet", "time", "diffusivity"},
-	"prior":        {"laplacian", "tau", "length", "s", "modes", "boundary_modes", "mean", "sd", "boundary_sd", "neighbors"},
+	"prior":        {"laplacian", "tau", "length", "s", "modes", "boundary_modes", "mean", "sd", "boundary_sd", "neighbors", "learn", "trend"},
 	"observations": {"file", "sheet", "column", "noise_sd", "covariance"},
 	"sampler":      {"method", "chains", "seed", "step", "warmup", "thin", "draws", "target_ess", "max_rhat", "max_time"},
 }
@@ -91,10 +91,9 @@ func (f *File) inOrder(prefix string, table map[string]any) []string {
 	})
 }
 
-// place names the line of a key, or of its section if the key is absent.
+// place names the line of a key, or else of what holds it: its list, or its section.
 func (f *File) place(key string) string {
-	section, _, _ := strings.Cut(key, ".")
-	for _, name := range []string{key, section} {
+	for name := key; name != ""; name = name[:max(0, strings.LastIndex(name, "."))] {
 		if offset, ok := f.offsets[name]; ok {
 			return text.Place(f.Path, 1+strings.Count(f.Text[:offset], "\n"))
 		}

@@ -10,7 +10,7 @@ import (
 
 // equations holds the reader of [model] for each kind. A reader refuses the keys of other kinds, since their author
 // counts on a model that is not the one solved.
-var equations = map[string]func(*loader, *numerics.Equation){"elliptic": readElliptic, "heat": readHeat}
+var equations = map[string]func(*loader, *numerics.Equation){"elliptic": readElliptic, "heat": readHeat, "regression": readRegression}
 
 func (l *loader) readModel() {
 	e, kinds := &l.Problem.Equation, slices.Sorted(maps.Keys(equations))
@@ -40,4 +40,12 @@ func readHeat(l *loader, e *numerics.Equation) {
 	}
 	l.need("model.time", "0.5, or whenever the readings were taken; 0 is plain regression")
 	e.Time, e.Diffusivity = l.nonNegative("model.time"), l.positive("model.diffusivity")
+}
+
+func readRegression(l *loader, _ *numerics.Equation) {
+	for _, name := range sections["model"] {
+		if key := "model." + name; name != "kind" && l.has(key) {
+			l.fail(key, `has no place under kind = "regression", where the readings are of theta itself: remove it, or change the kind`)
+		}
+	}
 }

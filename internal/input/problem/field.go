@@ -47,13 +47,13 @@ func OpenField(spec string, cloud numerics.Cloud) (Field, error) {
 
 // field reads a key's field. If partial, it may be NaN or infinite at some points.
 func (l *loader) field(key string, partial bool) []float64 {
-	if !l.has(key) {
+	if !l.has(key) || l.readBetween(key) {
 		return nil
 	}
 	cloud := l.points.Cloud
 	f, err := fieldReader{cloud, filepath.Dir(l.Path), partial}.read(l.values[key])
 	if _, placed := errors.AsType[*fault.Input](err); err != nil && !placed {
-		err = fault.Keyf(key, "%v", err)
+		err = fault.Keyf(key, "%v%s", err, l.betweenHint(key))
 	}
 	if !l.check(err) {
 		return nil

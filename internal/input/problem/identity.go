@@ -66,6 +66,7 @@ func (f *File) Identity() map[string]string {
 	if g.Slits {
 		id["geometry.stitch"] = "false"
 	}
+	f.identifyUnknowns(id)
 	if f.SeedGiven {
 		id["sampler.seed"] = strconv.FormatUint(s.Seed, 10)
 	}

@@ -11,6 +11,9 @@ import (
 
 // readSD takes each reading's noise from the column sd, and otherwise from noise_sd, which is 0 if absent.
 func (l *loader) readSD(r *readings, noise float64) error {
+	if unknown, err := l.noiseUnknown(r); unknown || err != nil {
+		return err
+	}
 	o := &l.Problem.Observations
 	if r.sd == nil {
 		if noise == 0 {

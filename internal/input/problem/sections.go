@@ -58,10 +58,11 @@ func (l *loader) readPrior() {
 	p.Laplacian = l.choice("prior.laplacian", "beltrami", "self-tuned", "self-tuned-plain")
 	p.Tau, p.Length = l.positive("prior.tau"), l.positive("prior.length")
 	p.S = l.positive("prior.s")
-	p.Modes = l.integer("prior.modes", 1, maxModes)
+	p.Modes, p.AllModes = l.readModes()
 	p.BoundaryModes = optional(l, "prior.boundary_modes", l.integer("prior.boundary_modes", 0, maxModes))
 	p.Mean = l.field("prior.mean", false)
-	p.SD = l.positive("prior.sd")
+	p.SD, p.Uniform = l.readPriorSD()
+	p.Learn, p.Trend = l.boolean(learnKey), l.readTrend()
 	p.BoundarySD = optional(l, "prior.boundary_sd", l.nonNegative("prior.boundary_sd"))
 	p.Neighbors = l.integer("prior.neighbors", 1, maxNeighbors)
 	if l.has("prior.tau") && l.has("prior.length") {
@@ -85,6 +86,7 @@ func (l *loader) warnUnused() {
 	unused(voronoi, reason, "geometry.neighbors", "geometry.epsilon")
 	unused(voronoi && p.Laplacian != "self-tuned", reason+` or laplacian = "self-tuned"`, "geometry.ghosts")
 	unused(!strings.HasPrefix(p.Laplacian, "self-tuned"), "unless the laplacian is a self-tuned one", "prior.neighbors")
+	unused(p.Uniform, "with sd = 0", "prior.tau", "prior.length", "prior.s", "prior.modes", "prior.boundary_modes")
 	unused(g.Closed, `with boundary = "none"`, "prior.boundary_modes", "prior.boundary_sd")
 	unused(!g.Closed && p.Laplacian == "self-tuned-plain", "as self-tuned-plain has no boundary term", "prior.boundary_modes", "prior.boundary_sd")
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/graphpcn/graphpcn/internal/input/text"
 )
 
-// The getters below return the zero value for a key that is absent or wrong, and note an error for a wrong one.
+// The getters below return the zero value for a key that is absent, unknown or wrong, and note an error for a wrong one.
 
 func (l *loader) has(key string) bool { return l.values[key] != nil }
 
@@ -40,7 +40,7 @@ func (l *loader) wrongType(key, want string) {
 	case bool, int64, float64:
 		got = fmt.Sprint(v)
 	}
-	l.fail(key, "must be %s, not %s", want, got)
+	l.fail(key, "must be %s, not %s%s", want, got, l.betweenHint(key))
 }
 
 func isNumber(s string) bool {
@@ -58,7 +58,7 @@ func asNumber(value any) (float64, bool) {
 
 // number reads a finite number for which holds is true. want says so in words.
 func (l *loader) number(key, want string, holds func(float64) bool) float64 {
-	if !l.has(key) {
+	if !l.has(key) || l.readBetween(key) {
 		return 0
 	}
 	x, ok := asNumber(l.values[key])

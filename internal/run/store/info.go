@@ -28,7 +28,7 @@ type Header struct {
 	Chains       int    `msgpack:"chains"`
 	Coefficients int    `msgpack:"coefficients"` // numbers in a draw
 	Points       int    `msgpack:"points"`       // input rows
-	Kind         string `msgpack:"kind"`         // "elliptic" or "heat"
+	Kind         string `msgpack:"kind"`         // the problem file's model.kind
 
 	ModelSize   int64  `msgpack:"model_size"`
 	ModelDigest string `msgpack:"model_digest"` // SHA-256, in hexadecimal
