@@ -130,7 +130,8 @@ func (m *Model) place(nodes []int32, weights []float64) Place {
 	return Place{Rows: widen(slice.Pick(m.points.Manifold.RowOf, nodes)), Weights: weights}
 }
 
-// Nearest returns the mean of the k distinct points nearest to a point: the paper's interpolation.
+// Nearest returns the mean of the k distinct points nearest to a point: the paper's interpolation. The point may lack
+// its last coordinate, as for [Model.Locate].
 func (m *Model) Nearest(point []float64, k int) (Place, error) {
 	locator, err := m.locatorFor(point)
 	if err != nil {
@@ -139,12 +140,16 @@ func (m *Model) Nearest(point []float64, k int) (Place, error) {
 	if k < 1 || k > m.info.Nodes {
 		return Place{}, fault.Inputf("%d neighbours are out of range: use 1 to %d", k, m.info.Nodes)
 	}
+	if point, err = locator.Lift(point); err != nil {
+		return Place{}, err
+	}
 	nodes := locator.Nearest(point, k)
 	return m.place(nodes, slices.Repeat([]float64{1 / float64(len(nodes))}, len(nodes))), nil
 }
 
 // Locate returns the place of a point on the manifold, by linear interpolation in the tangent plane. A point far
-// from the manifold is an error.
+// from the manifold is an error. The last coordinate may be left out where the manifold has one height, as a terrain
+// or a flat mesh has at x, y.
 func (m *Model) Locate(point []float64) (Place, error) {
 	locator, err := m.locatorFor(point)
 	if err != nil {
@@ -167,7 +172,7 @@ func (m *Model) locatorFor(point []float64) (*geometry.Locator, error) {
 	if a == nil {
 		return nil, errWorkerCopy
 	}
-	if len(point) != a.Manifold.Ambient || !pack.Finite(point) {
+	if n := len(point); n != a.Manifold.Ambient && n != max(a.Manifold.Ambient-1, 1) || !pack.Finite(point) {
 		return nil, fault.Inputf("%v is no point of this geometry: give %d finite coordinates", point, a.Manifold.Ambient)
 	}
 	return a.locator(), nil

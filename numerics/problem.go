@@ -93,7 +93,7 @@ type Prior struct {
 // unless the noise is unknown.
 type Observations struct {
 	Index      []int     // the point of each reading
-	Coords     []float64 // or its place, with Cloud.Dim coordinates, which may lie between points
+	Coords     []float64 // or its place, which may lie between points: Cloud.Dim coordinates, or one fewer as for Model.Locate
 	Values     []float64
 	SD         []float64 // of the noise: one for all readings, or one for each
 	Covariance []float64 // of the noise: readings × readings

@@ -98,7 +98,8 @@ func (d *discrete) observe() (readings, *likelihood.Gaussian, error) {
 	if m == 0 {
 		return readings{}, nil, fault.Keyf(keyReadings, "there are no readings: give at least one")
 	}
-	byIndex, byPlace := len(o.Index) == m && len(o.Coords) == 0, len(o.Coords) == m*cloud.Dim && len(o.Index) == 0
+	byIndex := len(o.Index) == m && len(o.Coords) == 0
+	byPlace := (len(o.Coords) == m*cloud.Dim || len(o.Coords) == m*max(cloud.Dim-1, 1)) && len(o.Index) == 0
 	if !byIndex && !byPlace {
 		return readings{}, nil, fault.Keyf(keyReadings, "each of the %d readings needs an index, or else %d coordinates", m, cloud.Dim)
 	}
@@ -119,9 +120,12 @@ func (d *discrete) observe() (readings, *likelihood.Gaussian, error) {
 		}
 		r.Coords = append(r.Coords, cloud.At(row)...)
 	}
-	placed, kept, err := d.interpolate(r.Coords, o.Index)
+	placed, kept, err := d.interpolate(Cloud{Dim: len(r.Coords) / m, Coords: r.Coords}, o.Index)
 	if err != nil {
 		return r, nil, err
+	}
+	if len(r.Coords) < m*cloud.Dim {
+		r.Coords = d.withHeights(r.Coords, placed)
 	}
 	covariance := o.Covariance
 	if len(kept) < m {
@@ -155,6 +159,20 @@ func (d *discrete) warnSkipped(index, kept []int) {
 	}
 }
 
+// withHeights gives places that lack their last coordinate the one that their weights on the nodes imply.
+func (d *discrete) withHeights(coords []float64, placed *sparse.CSR) (full []float64) {
+	points, last := d.Manifold.Points(), d.Manifold.Ambient-1
+	for i := range placed.Rows {
+		nodes, weights := placed.Row(i)
+		height := 0.0
+		for k, node := range nodes {
+			height += weights[k] * points.At(node)[last]
+		}
+		full = append(append(full, coords[i*last:][:last]...), height)
+	}
+	return full
+}
+
 // selectRows returns some rows of a table of the given width. An empty table stays empty.
 func selectRows(table []float64, rows []int, width int) (out []float64) {
 	for k := 0; len(table) > 0 && k < len(rows); k++ {
@@ -165,9 +183,9 @@ func selectRows(table []float64, rows []int, width int) (out []float64) {
 
 // interpolate returns the places' weights on the nodes. index, if not empty, gives the places' rows in the cloud;
 // a stray point of the cloud, far from the surface, or one set aside, is then left out of kept. Any other far place is an error.
-func (d *discrete) interpolate(coords []float64, index []int) (placed *sparse.CSR, kept []int, err error) {
+func (d *discrete) interpolate(places Cloud, index []int) (placed *sparse.CSR, kept []int, err error) {
 	m := d.Manifold
-	places, locator := Cloud{Dim: m.Ambient, Coords: coords}, lazyLocator(m)
+	locator := lazyLocator(m)
 	b := sparse.NewBuilder(m.Len(), places.Len())
 	for i := range places.Len() {
 		var nodes []int32

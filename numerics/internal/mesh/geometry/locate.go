@@ -20,6 +20,7 @@ type Locator struct {
 	size    float64
 	tree    *kdtree.Tree
 	classes func() []cellClass
+	plan    func() *Locator
 }
 
 // cellClass indexes the centres of cells of about one size, so that a few large cells do not slow every search.
@@ -33,7 +34,7 @@ type cellClass struct {
 func (m *Manifold) Locator() *Locator {
 	p := cloud.Points{Dim: m.Ambient, X: m.Coords}
 	l := &Locator{m: m, points: p, size: p.Size(), tree: p.Tree()}
-	l.classes = sync.OnceValue(l.indexCells)
+	l.classes, l.plan = sync.OnceValue(l.indexCells), sync.OnceValue(l.planView)
 	return l
 }
 
@@ -56,9 +57,11 @@ func (l *Locator) check(p []float64) error {
 }
 
 // Locate returns nodes and weights that interpolate linearly at the point of the manifold nearest to p.
-// It refuses a place that lies farther off than the local spacing explains.
-func (l *Locator) Locate(p []float64) (nodes []int32, weights []float64, err error) {
-	if err := l.check(p); err != nil {
+// It refuses a place that lies farther off than the local spacing explains. The place may lack its last coordinate:
+// see Lift.
+func (l *Locator) Locate(place []float64) (nodes []int32, weights []float64, err error) {
+	p, err := l.Lift(place)
+	if err != nil {
 		return nil, nil, err
 	}
 	probe := cloud.NewProbe(l.points, l.tree)
@@ -93,7 +96,7 @@ func (l *Locator) Locate(p []float64) (nodes []int32, weights []float64, err err
 	}
 	if dist > margin || nodes == nil {
 		return nil, nil, fault.Inputf("the place %g lies %.3g away from the %s, where the sampling allows %.3g; "+
-			"give it in the same units, axes and origin as the points", p, dist, l.m.noun(), margin)
+			"give it in the same units, axes and origin as the points", place, dist, l.m.noun(), margin)
 	}
 	return nodes, weights, nil
 }

@@ -64,7 +64,7 @@ func TestLocateRefusesPlacesOffTheSurface(t *testing.T) {
 		"0.25 away from the surface": {0.52, 0.51, 0.25},
 		"0.5 away":                   {1.5, 0.51, 0},
 		"1e+09 away":                 {0, 0, 1e9},
-		"2 coordinates":              {0.5, 0.5},
+		"4 coordinates":              {0.5, 0.5, 0, 0},
 		"not a finite number":        {0, math.NaN(), 0},
 	} {
 		if _, _, err := l.Locate(place); fault.ExitStatus(err) != 2 || !strings.Contains(err.Error(), say) {
