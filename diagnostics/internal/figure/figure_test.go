@@ -81,7 +81,7 @@ func TestMapAndBarAgreeOnWhichWayIsUp(t *testing.T) {
 
 func TestTheNearerSheetHidesTheOtherAndItsSensors(t *testing.T) {
 	s, table := sheets(), Values.Table()
-	middle := image.Rect(60, 80, 320, 320)
+	middle := image.Rect(90, 60, 340, 310) // clear of the axes
 	for elevation, want := range map[float64]color.NRGBA{90: table[255], -90: table[0]} {
 		img := picture(t, Map{
 			Scene: s, Values: s.Sample([]float64{0, 0, 0, 0, 1, 1, 1, 1}), View: &scene.View{Elevation: elevation},

@@ -13,7 +13,8 @@ import (
 	"github.com/graphpcn/graphpcn/diagnostics/internal/figure/scene"
 )
 
-// Map is a surface, a curve or a cloud of dots, coloured by a field, with a colour bar.
+// Map is a surface, a curve or a cloud of dots, coloured by a field, with a colour bar. Seen from above, it has
+// the scene's rulers as axes.
 type Map struct {
 	Title   string
 	Scene   *scene.Scene
@@ -30,7 +31,9 @@ func (m Map) scale() Scale {
 	return m.Scale.Palette.Spanning(m.Values)
 }
 
-func (m Map) camera() scene.Camera { return cmp.Or(m.View, &m.Scene.View).Camera() }
+func (m Map) view() scene.View { return *cmp.Or(m.View, &m.Scene.View) }
+
+func (m Map) camera() scene.Camera { return m.view().Camera() }
 
 // seen returns the vertices as the camera sees them, and the rectangle around them.
 func (m Map) seen() (points []r3.Vec, low, size r3.Vec) {
@@ -41,17 +44,21 @@ func (m Map) seen() (points []r3.Vec, low, size r3.Vec) {
 		points = append(points, p)
 		low.X, low.Y, high.X, high.Y = min(low.X, p.X), min(low.Y, p.Y), max(high.X, p.X), max(high.Y, p.Y)
 	}
-	rim := r3.Vec{X: 0.035, Y: 0.035} // room for dots and thick lines
+	rim := r3.Vec{X: 0.035, Y: 0.035}            // room for dots and thick lines
+	if m.ruled() && len(m.Scene.Triangles) > 0 { // the frame fits closely
+		rim = r3.Scale(0.25, rim)
+	}
 	return points, r3.Sub(low, rim), r3.Add(r3.Sub(high, low), r3.Scale(2, rim))
 }
 
 func (m Map) height(width vg.Length) vg.Length {
-	_, _, size := m.seen()
-	height := (width - m.scale().barWidth()) * vg.Length(min(size.Y/size.X, 1.15))
+	_, low, size := m.seen()
+	room := m.rulers(low, size).room()
+	height := (width - m.scale().barWidth() - room.X) * vg.Length(min(size.Y/size.X, 1.15))
 	if m.Scene.Dimension == 1 { // a larger curve shows no more
 		height = min(height, 150)
 	}
-	return headingHeight + max(height, 80)
+	return headingHeight + max(height, 80) + room.Y
 }
 
 func (m Map) draw(c canvas) {
@@ -70,6 +77,8 @@ func (m Map) draw(c canvas) {
 
 	// The picture and its bar stand together in the middle.
 	points, low, size := m.seen()
+	axes := m.rulers(low, size)
+	c = c.crop(axes.room().X, 0, axes.room().Y, 0)
 	scale := max(min(float64(c.Size().X-barWidth)/size.X, float64(c.Size().Y)/size.Y), 1)
 	spare := c.Size().Sub(vg.Point{X: vg.Length(scale*size.X) + barWidth, Y: vg.Length(scale * size.Y)}).Scale(0.5)
 	m.Scale.bar(c.crop(c.Size().X-spare.X-barWidth+6, spare.X, 0, 0))
@@ -95,6 +104,7 @@ func (m Map) draw(c canvas) {
 		}
 	}
 	c.scatter(mark, marks)
+	axes.draw(c, low, scale)
 }
 
 // drawCurve strokes short stretches of even length, the furthest first. Each runs on under the next, so that no

@@ -53,7 +53,7 @@ func (d *Data) WriteHTML(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	script, err := bundle("decode.js", "render.js", "gestures.js", "viewer.js", "page.js")
+	script, err := bundle("decode.js", "render.js", "rulers.js", "gestures.js", "viewer.js", "page.js")
 	if err != nil {
 		return err
 	}

@@ -5,10 +5,12 @@ import (
 	"compress/gzip"
 	"encoding/binary"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/graphpcn/graphpcn/diagnostics/internal/figure"
+	"github.com/graphpcn/graphpcn/diagnostics/internal/figure/scene"
 )
 
 // payload is what the page's viewer draws; assets/decode.js reads it.
@@ -22,6 +24,8 @@ type payload struct {
 	SensorsLeftOut               int
 	DotRadius                    float64
 	Azimuth, Elevation           float64
+	Rulers                       *[2]scene.Ruler
+	Map                          bool // it is flat and has rulers, so it moves but does not turn
 	ShowSensors                  bool
 	Palettes                     [][]byte // red, green and blue from low to high
 	Fields                       []payloadField
@@ -60,9 +64,10 @@ func (d *Data) payload() (*payload, error) {
 	}
 	p := &payload{
 		Vertices: len(s.Points), Triangles: len(s.Triangles), Sensors: len(sensors), DotRadius: s.DotRadius(),
-		SensorsLeftOut: len(all) - len(sensors),
-		Azimuth:        s.View.Azimuth, Elevation: s.View.Elevation, ShowSensors: !figure.Crowded(s, len(all)),
+		SensorsLeftOut: len(all) - len(sensors), Rulers: s.Rulers,
+		Azimuth: s.View.Azimuth, Elevation: s.View.Elevation, ShowSensors: !figure.Crowded(s, len(all)),
 	}
+	p.Map = s.Rulers != nil && s.View == scene.Above && !slices.ContainsFunc(s.Points, func(p r3.Vec) bool { return math.Abs(p.Z) > 1e-6 })
 	for _, palette := range []figure.Palette{figure.Values, figure.Spread, figure.Signed} {
 		var channels []byte
 		for _, c := range palette.Table() {

@@ -23,7 +23,7 @@ type Input struct {
 	Up             Axis  // the direction that points up; zero chooses one
 }
 
-// Scene is a cloud ready for drawing. It does not change after New.
+// Scene is a cloud ready for drawing. It does not change after New and Unroll.
 type Scene struct {
 	Dimension int
 	Points    []r3.Vec   // the vertices: inside the unit ball, with Z up
@@ -33,11 +33,13 @@ type Scene struct {
 	Arc       []float64  // of a curve: each vertex's arc length in the input's units, never decreasing
 	Pieces    []Piece    // of a curve: its parts between ends and junctions
 	View      View       // a good first view
+	Rulers    *[2]Ruler  // along X and Y, for the view from Above; nil if those are no coordinates of the input
 	Projected bool       // Points are the first three principal components of more coordinates
 
 	ambient int
 	coords  []float64 // vertices x ambient, as given
 	frame   frame
+	project func(p []float64) r3.Vec // in place of the frame, for a map of a sphere
 }
 
 // Of returns the scene of a model's own nodes and cells.
@@ -77,6 +79,7 @@ func build(in Input, limit int) *Scene {
 	}
 	s.Points = s.Project(s.coords)
 	s.orient(in.Up)
+	s.rule()
 	return s
 }
 
@@ -100,14 +103,23 @@ func (s *Scene) Sample(perRow []float64) []float64 {
 // Project maps points in the input's coordinates, stored row by row, into the scene.
 func (s *Scene) Project(coords []float64) []r3.Vec {
 	points := make([]r3.Vec, len(coords)/s.ambient)
+	project := s.project
+	if project == nil {
+		project = s.frame.apply
+	}
 	for i := range points {
-		points[i] = s.frame.apply(coords[i*s.ambient : (i+1)*s.ambient])
+		points[i] = project(coords[i*s.ambient : (i+1)*s.ambient])
 	}
 	return points
 }
 
 // DotRadius is the size at which to draw a vertex that no triangle covers.
-func (s *Scene) DotRadius() float64 { return min(0.03, 0.7/math.Sqrt(float64(len(s.Points)))) }
+func (s *Scene) DotRadius() float64 {
+	if s.project != nil && len(s.Triangles) > 0 { // the triangles along a map's cut may have no area
+		return 0
+	}
+	return min(0.03, 0.7/math.Sqrt(float64(len(s.Points))))
+}
 
 // at returns a vertex's coordinates as given.
 func (s *Scene) at(v int) []float64 { return s.coords[v*s.ambient : (v+1)*s.ambient] }

@@ -64,14 +64,16 @@ func (s *Scene) orient(up Axis) {
 	sheet := spread[2] < 0.7*spread[1] && spread[2] < 0.48*spread[0] && (math.Abs(thin.X) < 0.8 || spread[2] < 0.3*spread[1])
 	opening := s.opening()
 	basis, elevation := Axis(2).basis(), 15.0
+	plane, level := s.level()
 	switch {
 	case up != 0:
 		basis, elevation = up.basis(), 25
+	case level:
+		basis = plane
+	case flat && s.Dimension == 2 && s.ambient == 3 && math.Abs(thin.Z) > 0.95: // gentle ground keeps north up
+		basis, level = Axis(3).basis(), true
 	case flat:
-		basis = nearestAxis(thin).basis()
-		if s.ambient < 3 {
-			basis = Axis(3).basis()
-		} else if r3.Dot(basis[2], thin) < 0.9999 {
+		if basis = nearestAxis(thin).basis(); r3.Dot(basis[2], thin) < 0.9999 {
 			basis = [3]r3.Vec{long, r3.Cross(thin, long), thin}
 		}
 	case sheet || s.Dimension == 1:
@@ -91,8 +93,8 @@ func (s *Scene) orient(up Axis) {
 	for k, axis := range s.frame.axes {
 		s.frame.axes[k] = turn.See(axis)
 	}
-	if flat && (s.ambient < 3 && basis[2].Z == 1 || math.Abs(r3.Dot(basis[2], thin)) > 0.999) {
-		s.View = View{Elevation: 90}
+	if level && up == 0 || flat && (s.ambient < 3 && basis[2].Z == 1 || math.Abs(r3.Dot(basis[2], thin)) > 0.999) {
+		s.View = Above
 		return
 	}
 	s.View = View{Azimuth: 25, Elevation: math.Round(elevation)}

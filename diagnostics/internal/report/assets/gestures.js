@@ -26,7 +26,7 @@ function listen(element, viewer) {
       const gap = (place) => Math.max(Math.hypot(place.x - other.x, place.y - other.y), 1);
       viewer.move(dx / 2, dy / 2);
       viewer.zoom(gap(to) / gap(from), { x: (to.x + other.x) / 2, y: (to.y + other.y) / 2 });
-    } else if (event.shiftKey || event.buttons > 1) {
+    } else if (viewer.isMap || event.shiftKey || event.buttons > 1) {
       viewer.move(dx, dy);
     } else {
       viewer.turn(-0.4 * dx, 0.4 * dy);
@@ -52,7 +52,7 @@ function listen(element, viewer) {
   element.addEventListener("keydown", (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     const [dx, dy] = arrows[event.key] ?? [0, 0];
-    if ((dx || dy) && event.shiftKey) viewer.move(20 * dx, 20 * dy);
+    if ((dx || dy) && (viewer.isMap || event.shiftKey)) viewer.move(20 * dx, 20 * dy);
     else if (dx || dy) viewer.turn(-5 * dx, 5 * dy);
     else if (event.key === "+" || event.key === "=") viewer.zoom(1.25);
     else if (event.key === "-") viewer.zoom(0.8);

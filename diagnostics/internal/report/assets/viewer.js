@@ -8,12 +8,16 @@ function create(tag, properties, ...children) {
   return element;
 }
 
+const ABOVE = { azimuth: 0, elevation: 90 };
+
 class Viewer {
   constructor(payload, scene) {
     this.scene = scene;
     this.canvas = byId("surface");
     this.renderer = new Renderer(this.canvas, scene);
     this.home = { azimuth: payload.Azimuth, elevation: payload.Elevation };
+    this.rulers = payload.Rulers;
+    this.isMap = payload.Map;
     this.layerKey = "mean";
     this.reset();
 
@@ -25,6 +29,7 @@ class Viewer {
     byId("zoom-in").addEventListener("click", () => this.zoom(1.25));
     byId("zoom-out").addEventListener("click", () => this.zoom(0.8));
     byId("reset").addEventListener("click", () => this.reset());
+    byId("above").addEventListener("click", () => this.reset(ABOVE));
     byId("layer").addEventListener("change", (event) => this.showLayer(event.target.value));
   }
 
@@ -54,25 +59,29 @@ class Viewer {
     this.redraw();
   }
 
-  // Returns to the first view, with the scene in the middle.
-  reset() {
-    const seen = rotate(camera(this.home), this.scene.points);
+  // Returns to the first view, or goes to another, with the scene in the middle.
+  reset(to = this.home) {
+    const seen = rotate(camera(to), this.scene.points);
     const low = [Infinity, Infinity, Infinity], high = [-Infinity, -Infinity, -Infinity];
     seen.forEach((x, i) => {
       low[i % 3] = Math.min(low[i % 3], x);
       high[i % 3] = Math.max(high[i % 3], x);
     });
-    this.size = [0, 1].map((k) => high[k] - low[k] + 0.25);
-    this.view = { ...this.home, zoom: 1, x: -(low[0] + high[0]) / 2, y: -(low[1] + high[1]) / 2 };
+    this.view = { ...to, zoom: 1, x: -(low[0] + high[0]) / 2, y: -(low[1] + high[1]) / 2 };
+    this.bounds = this.rulers && to.azimuth === 0 && to.elevation === 90 ? { low, high } : null; // of a map with axes
+    this.size = [0, 1].map((k) => high[k] - low[k] + (this.bounds ? 0.02 : 0.25));
+    this.gutter = this.bounds ? GUTTER : { left: 0, bottom: 0 };
     this.redraw();
   }
 
   // The pixels per unit at which the first view fills the canvas.
   get fit() {
-    return Math.max(Math.min(this.canvas.clientWidth / this.size[0], this.canvas.clientHeight / this.size[1]), 1);
+    const { canvas, gutter, size } = this;
+    return Math.max(Math.min((canvas.clientWidth - gutter.left) / size[0], (canvas.clientHeight - 2 * gutter.bottom) / size[1]), 1);
   }
 
   turn(azimuth, elevation) {
+    this.bounds = null;
     this.view.azimuth = ((this.view.azimuth + azimuth + 180) % 360 + 360) % 360 - 180;
     this.view.elevation = Math.max(-90, Math.min(90, this.view.elevation + elevation));
     this.redraw(true);
@@ -86,7 +95,7 @@ class Viewer {
 
   // Zooms about a place, or about the middle.
   zoom(factor, place) {
-    const dx = place ? place.x - this.canvas.clientWidth / 2 : 0, dy = place ? place.y - this.canvas.clientHeight / 2 : 0;
+    const dx = place ? place.x - (this.canvas.clientWidth + this.gutter.left) / 2 : 0, dy = place ? place.y - this.canvas.clientHeight / 2 : 0;
     this.move(-dx, -dy);
     this.view.zoom = Math.max(0.3, Math.min(100, this.view.zoom * factor));
     this.move(dx, dy);
@@ -100,11 +109,15 @@ class Viewer {
     cancelAnimationFrame(this.frame);
     this.frame = requestAnimationFrame(() => {
       const { view, fit } = this;
-      this.renderer.draw({ ...view, fit, scale: fit * view.zoom }, this.field.layers.get(this.layerKey), {
+      const scale = fit * view.zoom, shown = { ...view, fit, scale, x: view.x + this.gutter.left / 2 / scale };
+      this.renderer.draw(shown, this.field.layers.get(this.layerKey), {
         density: moving ? 1 : Math.min(Math.max(2, devicePixelRatio), 3),
         shading: byId("shading").checked,
         sensors: byId("sensors").checked,
       });
+      const ticks = this.bounds && drawRulers(this.renderer, this.rulers, this.bounds, shown);
+      viewer.classList.toggle("ruled", Boolean(ticks));
+      this.canvas.ariaDescription = ticks ? this.rulers.map((r, k) => `${r.Name}: ${ticks[k].map((t) => t.label).join(", ")}`).join("; ") : null;
       byId("view").textContent = `--azimuth ${Math.round(view.azimuth)} --elevation ${Math.round(view.elevation)}`;
       this.point(this.pointer);
       if (moving) this.rest = setTimeout(() => this.redraw(), 200);
