@@ -60,6 +60,7 @@ func (r *run) openStore() (err error) {
 func newHeader(file *problem.File) store.Header {
 	header := store.Header{
 		Version: cli.Version(), Problem: file.Path, Text: file.Text, Identity: file.Identity(), Warnings: file.Warnings, Created: time.Now(),
+		Globe: new(file.Globe),
 	}
 	for _, input := range unique([]string{file.Path}, file.Inputs) {
 		if path, err := filepath.Abs(input); err == nil {

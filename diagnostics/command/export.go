@@ -52,6 +52,7 @@ func (f *exportFlags) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	e := export.Export{Run: run, Of: q, Version: info.Version, Sampling: info.Sampling, Inputs: append([]string{args[0]}, info.Inputs...)}
+	e.Globe = frameOf(info, run.Model).Globe
 	for _, chain := range info.Progress {
 		e.Warmup = max(e.Warmup, chain.Warmup)
 	}

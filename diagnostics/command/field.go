@@ -10,6 +10,7 @@ import (
 	"github.com/graphpcn/graphpcn/diagnostics/internal/export"
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/input/geofile"
+	"github.com/graphpcn/graphpcn/internal/input/problem"
 	"github.com/graphpcn/graphpcn/internal/program/cli"
 	"github.com/graphpcn/graphpcn/internal/program/output"
 	"github.com/graphpcn/graphpcn/internal/run/reader"
@@ -30,9 +31,11 @@ func newFieldCommand() *cobra.Command {
 		Long: `Write the posterior of a field at every point.
 
 The file has a row for each input point, in input order: its coordinates, mean, sd, q2.5, q50, q97.5, rhat and
-ess_bulk. PLY and VTU files keep the faces. Where a value is known, sd is 0 and rhat and ess_bulk are NaN.
+ess_bulk, and lon and lat if the input had them. PLY and VTU files keep the faces. Where a value is known, sd is 0
+and rhat and ess_bulk are NaN.
 
-With --at, each draw is first carried to the new points, as the mean over their nearest points of the cloud.`,
+With --at, each draw is first carried to the new points, as the mean over their nearest points of the cloud. They
+may be given as x, y on a terrain or a flat mesh, and as lon, lat on a sphere.`,
 		Example: `  diagnostics field posterior.db --out theta.csv
   diagnostics field posterior.db --of kappa --out kappa.vtu
   diagnostics field posterior.db --of u --at fine.ply --neighbors 6 --out u.ply`,
@@ -66,9 +69,13 @@ func (f *fieldFlags) run(cmd *cobra.Command, args []string) error {
 	if err := output.Check(f.out, inputs); err != nil {
 		return err
 	}
-	sites := export.Sites{Cloud: run.Model.Cloud()}
+	frame := frameOf(info, run.Model)
+	sites := problem.Sites{Cloud: frame.Cloud}
 	if f.at != "" {
-		if sites, err = export.ReadSites(cmd.Context(), f.at, run.Model, f.neighbors); err != nil {
+		if sites, err = problem.ReadSites(cmd.Context(), f.at, run.Model, frame.Globe); err != nil {
+			return err
+		}
+		if sites.Places, err = export.NearestMeans(cmd.Context(), sites.Cloud, run.Model, f.neighbors); err != nil {
 			return err
 		}
 	}
@@ -80,7 +87,7 @@ func (f *fieldFlags) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	warnIfUnconverged(cmd, run)
-	return writePoints(f.out, inputs, sites.Cloud, columns)
+	return writePoints(f.out, inputs, sites.Cloud, append(columns, frame.LonLat(sites.Cloud)...))
 }
 
 // writePoints writes values at points in the format of the path's extension.

@@ -9,6 +9,8 @@ import (
 
 	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
 	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/input/globe"
+	"github.com/graphpcn/graphpcn/internal/input/problem"
 	"github.com/graphpcn/graphpcn/internal/program/cli"
 	"github.com/graphpcn/graphpcn/internal/run/reader"
 	"github.com/graphpcn/graphpcn/internal/run/store"
@@ -43,6 +45,17 @@ func posteriorOf(stored *shared.Run, live bool) (posterior.Run, error) {
 	return posterior.Run{
 		Model: model, Chains: stored.Chains, TargetESS: stored.TargetESS, MaxRhat: stored.MaxRhat, Warnings: stored.Warnings, Live: live,
 	}, err
+}
+
+// frameOf returns a run's points with their globe. Where the store does not say whether it has one, its points do.
+func frameOf(info store.Info, model *numerics.Model) problem.Frame {
+	frame := problem.Frame{Cloud: model.Cloud()}
+	if info.Globe == nil {
+		frame.Globe = globe.Recognise(frame.Cloud)
+	} else if frame.Dim == 3 {
+		frame.Globe = *info.Globe
+	}
+	return frame
 }
 
 // warnIfUnconverged is for commands that give their result all the same. It reports whether the run has converged.

@@ -14,6 +14,7 @@ import (
 	"github.com/graphpcn/graphpcn/diagnostics/internal/figure"
 	"github.com/graphpcn/graphpcn/diagnostics/internal/report"
 	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/input/globe"
 	"github.com/graphpcn/graphpcn/internal/program/cli"
 	"github.com/graphpcn/graphpcn/internal/program/output"
 	"github.com/graphpcn/graphpcn/numerics"
@@ -106,6 +107,9 @@ func (f *plotFlags) plot(cmd *cobra.Command, name string) error {
 			return err
 		}
 		s.options.Include(file.picture, quantity)
+	}
+	if style := f.style(cmd); style.Azimuth != nil || style.Elevation != nil { // a view is of the sphere, not of its map
+		s.options.Globe = globe.Globe{}
 	}
 	data, err := s.gather(cmd)
 	if err != nil {

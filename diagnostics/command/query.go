@@ -31,6 +31,9 @@ func newQueryCommand() *cobra.Command {
 --at and --index give the field at a place. --ball, --box, --where and --indices give its area-weighted mean over the
 points of a region. Each may be repeated, and each gives one answer.
 
+On a terrain or a flat mesh, --at, --ball and --box may leave out z. If the input had lon and lat, they take those in
+degrees, the radius of a ball too, and --where knows both names.
+
 --above adds to each answer the probability that it exceeds a threshold. With --out, that probability is written for
 every point, as a map.`,
 		Example: `  diagnostics query posterior.db --at 0.3,0.1,0.95 --index 17
@@ -98,6 +101,8 @@ func (f *queryFlags) run(cmd *cobra.Command, args []string) error {
 			return err
 		}
 	}
+	frame := frameOf(info, run.Model)
+	f.request.Globe = frame.Globe
 	result, err := f.request.Answer(cmd.Context(), run)
 	if err != nil {
 		return err
@@ -105,7 +110,7 @@ func (f *queryFlags) run(cmd *cobra.Command, args []string) error {
 	result.Converged = warnIfUnconverged(cmd, run)
 	if f.out != "" {
 		columns := []geofile.Column{{Name: "probability", Values: result.Map.Probability}}
-		if err := writePoints(f.out, append(inputs, result.Inputs...), run.Model.Cloud(), columns); err != nil {
+		if err := writePoints(f.out, append(inputs, result.Inputs...), frame.Cloud, append(columns, frame.LonLat(frame.Cloud)...)); err != nil {
 			return err
 		}
 	}

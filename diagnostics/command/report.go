@@ -109,10 +109,15 @@ func (f *showFlags) open(cmd *cobra.Command, name string) (*subject, error) {
 	if s.run, err = posteriorOf(stored, info.Live); err != nil {
 		return nil, err
 	}
+	frame := frameOf(info, s.run.Model)
+	s.options.Globe = frame.Globe
 	if cmd.Flags().Changed("truth") {
-		truth, err := problem.OpenField(f.truth, s.run.Model.Cloud())
+		truth, err := problem.OpenField(f.truth, frame)
 		if err != nil {
 			return nil, fmt.Errorf("--truth: %w", err)
+		}
+		for _, warning := range truth.Warnings {
+			cli.Logger(cmd).Warn(warning)
 		}
 		s.options.Truth, s.inputs = truth.Values, slices.Concat(s.inputs, truth.Inputs)
 	}

@@ -34,7 +34,7 @@ func TestTruthExplainsTheReadings(t *testing.T) {
 	for _, e := range All() {
 		t.Run(e.Name, func(t *testing.T) {
 			f := load(t, e, false)
-			truthFile, err := problem.OpenField(filepath.Join(filepath.Dir(f.Path), "truth.csv"), f.Problem.Geometry.Cloud)
+			truthFile, err := problem.OpenField(filepath.Join(filepath.Dir(f.Path), "truth.csv"), f.Frame())
 			theta := truthFile.Values
 			if err != nil {
 				t.Fatal(err)

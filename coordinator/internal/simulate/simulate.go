@@ -41,8 +41,8 @@ func Run(ctx context.Context, o Options, log hclog.Logger) error {
 	if err != nil {
 		return err
 	}
-	cloud := f.Problem.Geometry.Cloud
-	theta, err := problem.OpenField(o.Parameter, cloud)
+	frame := f.Frame()
+	theta, err := problem.OpenField(o.Parameter, frame)
 	if err != nil {
 		return fault.Inputf("--parameter: %v", err)
 	}
@@ -50,7 +50,7 @@ func Run(ctx context.Context, o Options, log hclog.Logger) error {
 	if err := output.Check(o.Out, inputs); err != nil {
 		return err
 	}
-	for _, warning := range f.Warnings {
+	for _, warning := range slices.Concat(f.Warnings, theta.Warnings) {
 		log.Warn(warning)
 	}
 	u, warnings, err := numerics.Solve(ctx, f.Problem, theta.Values)
@@ -74,7 +74,7 @@ func Run(ctx context.Context, o Options, log hclog.Logger) error {
 		log.Warn("--seed has no effect without --noise-sd")
 	}
 	err = output.Write(o.Out, inputs, func(w io.Writer) error {
-		return geofile.Write(w, filepath.Ext(o.Out), cloud, []geofile.Column{{Name: "value", Values: u}})
+		return geofile.Write(w, filepath.Ext(o.Out), frame.Cloud, append([]geofile.Column{{Name: "value", Values: u}}, frame.LonLat(frame.Cloud)...))
 	})
 	if err == nil {
 		solved := slices.DeleteFunc(slices.Clone(u), math.IsNaN)

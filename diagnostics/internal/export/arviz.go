@@ -11,7 +11,9 @@ import (
 	"regexp"
 
 	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
+	"github.com/graphpcn/graphpcn/internal/input/problem"
 	"github.com/graphpcn/graphpcn/internal/input/table"
+	"github.com/graphpcn/graphpcn/numerics"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
 
@@ -65,6 +67,10 @@ func (e Export) writePlaces(s *zarrStore, group, dim string, coords []float64) [
 	for k, axis := range axes {
 		s.whole(group+"/"+axis, float64Type, []string{dim}, []int{n}, nil, func(i int) float64 { return coords[i*len(axes)+k] })
 	}
+	for _, c := range (problem.Frame{Globe: e.Globe}).LonLat(numerics.Cloud{Dim: len(axes), Coords: coords}) {
+		s.whole(group+"/"+c.Name, float64Type, []string{dim}, []int{n}, nil, func(i int) float64 { return c.Values[i] })
+		axes = append(axes, c.Name)
+	}
 	return axes
 }
 
@@ -99,7 +105,7 @@ func (e Export) writePosterior(ctx context.Context, s *zarrStore) error {
 }
 
 var zarrName = regexp.MustCompile(`^(\.z(group|attrs|metadata)|(posterior|sample_stats|observed_data)(/\.z(group|attrs)|` +
-	`/(chain|draw|coefficient|point|reading|[xyz]|x\d+|theta|kappa|u|lp|misfit|acceptance_rate|diverging|failed_solves|value|sd)` +
+	`/(chain|draw|coefficient|point|reading|[xyz]|x\d+|lon|lat|theta|kappa|u|lp|misfit|acceptance_rate|diverging|failed_solves|value|sd)` +
 	`(/\.z(array|attrs)|/[\d.]+)?)?)$`)
 
 // isZarrFile reports whether writeZarr wrote a file or subfolder of a folder.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
 	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/input/globe"
 	"github.com/graphpcn/graphpcn/internal/program/output"
 	"github.com/graphpcn/graphpcn/numerics"
 )
@@ -22,8 +23,9 @@ const library = "graphpcn"
 
 // Export says what to write.
 type Export struct {
-	Run posterior.Run
-	Of  numerics.Quantity
+	Run   posterior.Run
+	Of    numerics.Quantity
+	Globe globe.Globe // if it exists, places also get lon and lat
 
 	// What the formats record beside the draws.
 	Version  string // of the program that sampled

@@ -162,25 +162,17 @@ func TestSitesTakeTheMeanOfTheirNearestPoints(t *testing.T) {
 	x := testrun.Along(problem.Geometry, func(x float64) float64 { return x })
 	problem.Prior.SD, problem.Prior.Mean = 1e-9, x
 	run := testrun.Sample(t, problem, 10)
-	t.Chdir(t.TempDir())
-	must(t, os.WriteFile("at.csv", fmt.Appendf(nil, "x,y\n%v,0\n%v,0\n9,0\n", x[10]+1e-4, x[20]), 0o600))
+	sites := numerics.Cloud{Dim: 2, Coords: []float64{x[10] + 1e-4, 0, x[20], 0, 9, 0}}
 	for k, want := range map[int][]float64{
 		0: {(x[9] + x[10]) / 2, x[20], (x[38] + x[39]) / 2},
 		3: {(x[9] + x[10] + x[11]) / 3, x[20], (x[37] + x[38] + x[39]) / 3},
 	} {
-		sites, err := ReadSites(t.Context(), "at.csv", run.Model, k)
+		places, err := NearestMeans(t.Context(), sites, run.Model, k)
 		must(t, err)
-		columns, err := FieldColumns(t.Context(), run, numerics.Theta, sites.Places)
+		columns, err := FieldColumns(t.Context(), run, numerics.Theta, places)
 		must(t, err)
 		if !same([][][]float64{{columns[0].Values}}, [][][]float64{{want}}, 1e-8) {
 			t.Errorf("K = %d: %v, want %v", k, columns[0].Values, want)
 		}
-		if len(sites.Warnings) != 1 || !strings.Contains(sites.Warnings[0], "at.csv, line 4: this point lies far") {
-			t.Errorf("K = %d: the warnings are %q", k, sites.Warnings)
-		}
-	}
-	must(t, os.WriteFile("at.csv", []byte("x,y,z\n0,0,1\n"), 0o600))
-	if _, err := ReadSites(t.Context(), "at.csv", run.Model, 0); fault.ExitStatus(err) != 2 {
-		t.Errorf("points of another dimension: %v", err)
 	}
 }

@@ -7,6 +7,8 @@ import (
 	"io"
 
 	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
+	"github.com/graphpcn/graphpcn/internal/input/globe"
+	"github.com/graphpcn/graphpcn/internal/input/problem"
 	"github.com/graphpcn/graphpcn/internal/input/text"
 	"github.com/graphpcn/graphpcn/numerics"
 )
@@ -15,8 +17,9 @@ import (
 type Request struct {
 	Of        numerics.Quantity
 	Selectors []Selector
-	Above     *float64 // a threshold, whose exceedance is asked of each selector
-	Map       bool     // and of every point
+	Above     *float64    // a threshold, whose exceedance is asked of each selector
+	Map       bool        // and of every point
+	Globe     globe.Globe // if it exists, places may be given as longitude and latitude
 }
 
 // Result answers a Request.
@@ -32,6 +35,8 @@ type Result struct {
 // Answer is the posterior at a place, or of the mean over a region.
 type Answer struct {
 	posterior.Figures
+	Lon         *float64 `json:"lon,omitempty"` // of a place on a globe
+	Lat         *float64 `json:"lat,omitempty"`
 	Points      int      `json:"points,omitempty"` // of a region
 	Area        float64  `json:"area,omitempty"`
 	Probability *float64 `json:"probability,omitempty"` // of exceeding the threshold
@@ -52,13 +57,19 @@ const sure = 0.95
 func (r Request) Answer(ctx context.Context, run posterior.Run) (*Result, error) {
 	result := &Result{Of: r.Of, Threshold: r.Above, Answers: []Answer{}}
 	var queries []posterior.Query
+	frame := problem.Frame{Cloud: run.Model.Cloud(), Globe: r.Globe}
 	for _, selector := range r.Selectors {
-		s, err := selector.resolve(run.Model)
+		s, err := selector.resolve(run.Model, frame)
 		if err != nil {
 			return nil, err
 		}
 		result.Inputs = append(result.Inputs, s.inputs...)
-		queries, result.Answers = append(queries, s.Query), append(result.Answers, Answer{Points: s.points, Area: s.area})
+		answer := Answer{Points: s.points, Area: s.area}
+		if s.position != nil && r.Globe.Exists() {
+			lon, lat := r.Globe.LonLat(s.position)
+			answer.Lon, answer.Lat = &lon, &lat
+		}
+		queries, result.Answers = append(queries, s.Query), append(result.Answers, answer)
 	}
 	answers, err := posterior.Ask(ctx, run, r.Of, queries)
 	if err != nil {
@@ -103,6 +114,8 @@ func (r *Result) WriteText(w io.Writer) error {
 	for _, a := range r.Answers {
 		if name := posterior.Printable(a.Name); a.Points > 0 {
 			fmt.Fprintf(&b, "Mean of %s, %s (%s, area %.4g)\n", r.Of, name, text.Count(a.Points, "point"), a.Area)
+		} else if a.Lon != nil {
+			fmt.Fprintf(&b, "Value of %s, %s (lon %.9g, lat %.9g)\n", r.Of, name, *a.Lon, *a.Lat)
 		} else {
 			fmt.Fprintf(&b, "Value of %s, %s\n", r.Of, name)
 		}

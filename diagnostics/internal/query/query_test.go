@@ -69,12 +69,12 @@ func TestMapSharesAreOfArea(t *testing.T) {
 func TestBadSelectorsAreInputErrors(t *testing.T) {
 	run := ramp(t)
 	for selector, want := range map[Selector]string{
-		{At, "0.5"}:              "give 2 numbers",
+		{At, "0.5,0,0"}:          "give 2 numbers",
 		{At, "0.5,nan"}:          "give 2 numbers",
 		{At, "0.5,7"}:            `--at "0.5,7"`,
 		{Index, "401"}:           "indices start at 0",
 		{Index, "-1"}:            "indices start at 0",
-		{Ball, "0.5,0"}:          "radius",
+		{Ball, "0.5"}:            "radius",
 		{Ball, "5,5,1"}:          "holds none of the cloud",
 		{Box, "1,0,-1,1"}:        "holds none of the cloud",
 		{Where, "x >"}:           "lacks a side",

@@ -4,13 +4,11 @@ package query
 
 import (
 	"errors"
-	"math"
+	"fmt"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
 	"github.com/graphpcn/graphpcn/internal/base/fault"
@@ -43,14 +41,16 @@ type Selector struct {
 // selection is a query with the extent of its region, which is zero for a place.
 type selection struct {
 	posterior.Query
-	points int
-	area   float64
-	inputs []string // the files that were read
+	points   int
+	area     float64
+	inputs   []string  // the files that were read
+	position []float64 // of a place
 }
 
 // region is a set of rows of the cloud.
 type region struct {
 	holds  func(row int) bool
+	plan   bool // it was given without the last coordinate
 	inputs []string
 }
 
@@ -58,82 +58,76 @@ func (s Selector) errorf(format string, args ...any) error {
 	return text.Errorf("--"+string(s.Kind)+" "+text.Quote(s.Argument), 0, format, args...)
 }
 
-func (s Selector) resolve(model *numerics.Model) (selection, error) {
-	name, cloud := string(s.Kind)+" "+s.Argument, model.Cloud()
+// failed puts the selector before an error of the model.
+func (s Selector) failed(err error) error {
+	if input, ok := errors.AsType[*fault.Input](err); ok {
+		return s.errorf("%s", input.Msg)
+	}
+	return s.errorf("%v", err)
+}
+
+func (s Selector) resolve(model *numerics.Model, frame problem.Frame) (selection, error) {
+	name := string(s.Kind) + " " + s.Argument
 	switch s.Kind {
 	case At:
-		point, err := s.numbers(cloud.Dim, "the coordinates")
+		point, _, err := s.centre(frame, 0, "the coordinates")
 		if err != nil {
 			return selection{}, err
 		}
 		place, err := model.Locate(point)
-		if input, ok := errors.AsType[*fault.Input](err); ok {
-			err = errors.New(input.Msg)
-		}
 		if err != nil {
-			return selection{}, s.errorf("%v", err)
+			return selection{}, s.failed(err)
 		}
-		return selection{Query: posterior.AtPlace(name, place)}, nil
+		return selection{Query: posterior.AtPlace(name, place), position: point}, nil
 	case Index:
 		row, err := strconv.Atoi(strings.TrimSpace(s.Argument))
-		if err != nil || row < 0 || row >= cloud.Len() {
-			return selection{}, s.errorf("give the row of a point: indices start at 0, and the last is %d", cloud.Len()-1)
+		if err != nil || row < 0 || row >= frame.Len() {
+			return selection{}, s.errorf("give the row of a point: indices start at 0, and the last is %d", frame.Len()-1)
 		}
 		if model.Areas()[row] == 0 {
 			return selection{}, s.errorf("the point was set aside, as the run's warnings say, and has no value: choose another")
 		}
-		return selection{Query: posterior.AtPlace(name, numerics.AtRow(row))}, nil
+		return selection{Query: posterior.AtPlace(name, numerics.AtRow(row)), position: frame.At(row)}, nil
 	}
-	r, err := s.region(cloud)
+	r, err := s.region(frame)
 	if err != nil {
 		return selection{}, err
 	}
 	areas := model.Areas()
-	rows := slices.DeleteFunc(slice.Span[int](0, cloud.Len()), func(row int) bool { return areas[row] == 0 || !r.holds(row) })
+	rows := slices.DeleteFunc(slice.Span[int](0, frame.Len()), func(row int) bool { return areas[row] == 0 || !r.holds(row) })
+	// A region without heights must not pierce several sheets. A sample of its points shows that.
+	for i := 0; r.plan && i < len(rows); i += 1 + len(rows)/256 {
+		if _, err := model.Nearest(frame.At(rows[i])[:frame.Dim-1], 1); err != nil {
+			return selection{}, s.failed(err)
+		}
+	}
 	query, area := posterior.OverRegion(name, rows, areas)
 	if !(area > 0) {
-		low, high := geofile.Bounds(cloud)
-		return selection{}, s.errorf("the region holds none of the cloud, which reaches from %.6g to %.6g: move or widen it", low, high)
+		return selection{}, s.errorf("the region holds none of the cloud, which reaches from %s: move or widen it", extent(frame))
 	}
-	return selection{query, len(rows), area, r.inputs}, nil
+	return selection{Query: query, points: len(rows), area: area, inputs: r.inputs}, nil
 }
 
-func (s Selector) region(cloud numerics.Cloud) (region, error) {
+func extent(frame problem.Frame) string {
+	low, high := geofile.Bounds(frame.Cloud)
+	extent := fmt.Sprintf("%.6g to %.6g", low, high)
+	for _, c := range frame.LonLat(frame.Cloud) {
+		low, high := geofile.Bounds(numerics.Cloud{Dim: 1, Coords: c.Values})
+		extent += fmt.Sprintf(", %s %.6g to %.6g", c.Name, low[0], high[0])
+	}
+	return extent
+}
+
+func (s Selector) region(frame problem.Frame) (region, error) {
 	switch s.Kind {
 	case Ball:
-		x, err := s.numbers(cloud.Dim+1, "the centre's coordinates and then the radius")
-		return region{holds: func(row int) bool { return floats.Distance(cloud.At(row), x[:cloud.Dim], 2) <= x[cloud.Dim] }}, err
+		return s.ball(frame)
 	case Box:
-		x, err := s.numbers(2*cloud.Dim, "the least and the greatest value of each coordinate in turn")
-		return region{holds: func(row int) bool {
-			for k, v := range cloud.At(row) {
-				if v < x[2*k] || v > x[2*k+1] {
-					return false
-				}
-			}
-			return true
-		}}, err
+		return s.box(frame)
 	case Indices:
-		return listed(s.Argument, cloud.Len())
+		return listed(s.Argument, frame.Len())
 	}
-	return s.condition(cloud)
-}
-
-// numbers reads the argument as n numbers. Only a box may be unbounded.
-func (s Selector) numbers(n int, meaning string) ([]float64, error) {
-	var x []float64
-	for cell := range strings.SplitSeq(strings.Trim(s.Argument, "()[] "), ",") {
-		v, ok := text.Number(strings.TrimSpace(cell))
-		if !ok || math.IsNaN(v) || math.IsInf(v, 0) && s.Kind != Box {
-			x = nil
-			break
-		}
-		x = append(x, v)
-	}
-	if len(x) != n {
-		return nil, s.errorf("give %s with commas between them: %s", text.Count(n, "number"), meaning)
-	}
-	return x, nil
+	return s.condition(frame)
 }
 
 // listed reads the rows of a region from a table.
@@ -153,7 +147,7 @@ func listed(path string, points int) (region, error) {
 	}
 	rows, err := t.Indices(column, nil, points)
 	member := slice.Mark(points, rows)
-	return region{func(row int) bool { return member[row] }, []string{path}}, err
+	return region{holds: func(row int) bool { return member[row] }, inputs: []string{path}}, err
 }
 
 var (
@@ -167,7 +161,7 @@ var (
 )
 
 // condition reads a region such as "0 < x < 1 and labels.csv == 3". A field by itself stands for field > 0.
-func (s Selector) condition(cloud numerics.Cloud) (region, error) {
+func (s Selector) condition(frame problem.Frame) (region, error) {
 	var tests []func(row int) bool
 	var inputs []string
 	for _, clause := range conjunction.Split(s.Argument, -1) {
@@ -179,7 +173,7 @@ func (s Selector) condition(cloud numerics.Cloud) (region, error) {
 			if spec = strings.TrimSpace(spec); spec == "" {
 				return region{}, s.errorf(`a comparison lacks a side: write it as in "z > 0.5 and x < 0"`)
 			}
-			field, err := problem.OpenField(spec, cloud)
+			field, err := problem.OpenLabels(spec, frame)
 			if err != nil {
 				return region{}, s.errorf("%v", err)
 			}
@@ -190,7 +184,7 @@ func (s Selector) condition(cloud numerics.Cloud) (region, error) {
 			tests = append(tests, func(row int) bool { return holds(fields[k][row], fields[k+1][row]) })
 		}
 	}
-	return region{func(row int) bool {
+	return region{holds: func(row int) bool {
 		return !slices.ContainsFunc(tests, func(holds func(int) bool) bool { return !holds(row) })
-	}, inputs}, nil
+	}, inputs: inputs}, nil
 }

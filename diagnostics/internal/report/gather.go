@@ -10,6 +10,7 @@ import (
 
 	"github.com/graphpcn/graphpcn/diagnostics/internal/figure/scene"
 	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
+	"github.com/graphpcn/graphpcn/internal/input/globe"
 	"github.com/graphpcn/graphpcn/internal/run/store"
 	"github.com/graphpcn/graphpcn/numerics"
 )
@@ -20,7 +21,8 @@ type Options struct {
 	Fit        bool
 	Truth      []float64 // θ at each row of the cloud, or nil
 	Up         scene.Axis
-	AllDraws   bool // use every draw, however long that takes
+	Globe      globe.Globe // if it exists, and Up is not given, fields are drawn against longitude and latitude
+	AllDraws   bool        // use every draw, however long that takes
 }
 
 // Include asks for what a picture shows.
@@ -52,6 +54,9 @@ func Gather(ctx context.Context, info store.Info, run posterior.Run, o Options) 
 		return d, nil
 	}
 	d.Scene, d.Sensors = scene.Of(run.Model, o.Up), scene.Sensors(run.Model)
+	if o.Globe.Exists() && o.Up == 0 {
+		d.Scene.Unroll(o.Globe.LonLat, o.Globe.West)
+	}
 	if err := d.evaluate(ctx, run, o); err != nil {
 		return nil, err
 	}

@@ -65,8 +65,9 @@ var (
 	literal = regexp.MustCompile(`[\pL_][\pL\d_]*|(\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?`)
 )
 
-// Compile reads a formula for points with dim coordinates. Its errors are sentences for the formula's author.
-func Compile(source string, dim int) (Func, error) {
+// Compile reads a formula for points with dim coordinates, which may also use some further names, in lower case. Its
+// errors are sentences for the formula's author.
+func Compile(source string, dim int, names map[string]Func) (Func, error) {
 	if len(source) > MaxLength {
 		return nil, fmt.Errorf("it is longer than the limit of %d characters: give the values as a table", MaxLength)
 	}
@@ -82,7 +83,7 @@ func Compile(source string, dim int) (Func, error) {
 		}
 		return nil, fmt.Errorf("it cannot be read (%.80s): check the parentheses, and write every product with *", reason)
 	}
-	return compiler{dim}.compile(tree.Node)
+	return compiler{dim, names}.compile(tree.Node)
 }
 
 // asFloat spells a number so that the parser takes it as a float, and sets it apart from a name that follows.
@@ -93,7 +94,10 @@ func asFloat(token string) string {
 	return token
 }
 
-type compiler struct{ dim int }
+type compiler struct {
+	dim   int
+	names map[string]Func
+}
 
 var errNotArithmetic = errors.New("it is not arithmetic: use numbers, coordinates, + - * / ^, parentheses and functions such as sin(x), without a prefix")
 
@@ -131,6 +135,9 @@ func (c compiler) name(written string) (Func, error) {
 	if x, ok := constants[name]; ok {
 		return constant(x), nil
 	}
+	if f := c.names[name]; f != nil {
+		return f, nil
+	}
 	axis := slices.Index([]string{"x", "y", "z"}, name)
 	if digits, ok := strings.CutPrefix(name, "x"); ok {
 		if i, err := strconv.Atoi(digits); err == nil {
@@ -138,6 +145,8 @@ func (c compiler) name(written string) (Func, error) {
 		}
 	}
 	switch {
+	case name == "lon" || name == "lat":
+		return nil, fmt.Errorf("it uses %s, but the points do not lie on a sphere: use x, y, z", written)
 	case axis < 0:
 		return nil, fmt.Errorf("the name %s is unknown: use x, y, z, or x1, x2, ..., and pi and e", text.Quote(written))
 	case axis >= c.dim:

@@ -21,7 +21,7 @@ var values = map[string]float64{
 
 func TestValues(t *testing.T) {
 	for source, want := range values {
-		f, err := Compile(source, len(point))
+		f, err := Compile(source, len(point), nil)
 		if err != nil {
 			t.Errorf("%q: %v", source, err)
 		} else if got := f(point); !near.Equal(got, want, 1e-15*math.Abs(want)) {
@@ -32,7 +32,7 @@ func TestValues(t *testing.T) {
 
 func TestNaNIsNotHidden(t *testing.T) {
 	for _, source := range []string{"sqrt(-x)", "max(sqrt(-x), 1)", "step(log(-x))", "sign(0/0)"} {
-		if f, err := Compile(source, 1); err != nil || !math.IsNaN(f(point)) {
+		if f, err := Compile(source, 1, nil); err != nil || !math.IsNaN(f(point)) {
 			t.Errorf("%q is not NaN (%v)", source, err)
 		}
 	}
@@ -49,7 +49,7 @@ var refusals = map[string]string{
 
 func TestRefusals(t *testing.T) {
 	for source, want := range refusals {
-		if _, err := Compile(source, 2); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Compile(source, 2, nil); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.40q: got %v, want %q", source, err, want)
 		}
 	}
@@ -63,11 +63,11 @@ func FuzzCompile(f *testing.F) {
 		f.Add(source[:min(len(source), 40)])
 	}
 	f.Fuzz(func(t *testing.T, source string) {
-		plain, err := Compile(source, len(point))
+		plain, err := Compile(source, len(point), nil)
 		if err != nil {
 			return
 		}
-		if negated, err := Compile("-("+source+")", len(point)); err == nil {
+		if negated, err := Compile("-("+source+")", len(point), nil); err == nil {
 			if x := plain(point); negated(point) != -x && !math.IsNaN(x) {
 				t.Errorf("the formula is %v and its negative %v", x, negated(point))
 			}

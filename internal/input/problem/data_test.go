@@ -24,13 +24,13 @@ func TestFields(t *testing.T) {
 	for _, data := range fieldTables {
 		equal(t, mustLoad(t, edited(`model.source = "f.csv"`), "f.csv", data).Problem.Equation.Source, want)
 	}
-	cloud := mustLoad(t, base, "f.csv", "a,b\n0,5\n0,6\n0,7\n0,8\n", "g (1).dat", "5\n6\n7\n8\n").Problem.Geometry.Cloud
+	frame := mustLoad(t, base, "f.csv", "a,b\n0,5\n0,6\n0,7\n0,8\n", "g (1).dat", "5\n6\n7\n8\n").Frame()
 	for _, spec := range []string{"x + 5", `{ file = "case/f.csv", column = "B" }`, "case/g (1).dat"} {
-		field, err := OpenField(spec, cloud)
+		field, err := OpenField(spec, frame)
 		got := field.Values
 		equal(t, []any{got, err}, []any{want, nil})
 	}
-	_, err := OpenField("{ file = f.csv }", cloud)
+	_, err := OpenField("{ file = f.csv }", frame)
 	inputtest.Refused(t, err, "single quotes")
 }
 
@@ -107,7 +107,6 @@ func TestWrongObservations(t *testing.T) {
 		",value\n1,5\n":                  "the first column has no name",
 		"value\n5\n":                     "have no places",
 		"node,value\n3,5\n2,5\n1,5\n0,5": "have no places",
-		"x,value\n1,5\n":                 "the places have 1 coordinate",
 		"x,y,z,value\n1,0,2,5\n":         "the places have 3 coordinates",
 		"lon,lat,value\n1,0,5\n":         "do not lie on one",
 		"1,5,0.1\n2,6,0.1\n":             "leaves open what they mean",
@@ -129,11 +128,11 @@ func TestLongitudeAndLatitudeOnPartOfAnySphere(t *testing.T) {
 		patch += fmt.Sprintf("%v,%v,%v\n", p[0], p[1], p[2])
 	}
 	f := mustLoad(t, base, "points.csv", patch, "y.csv", "lat,lon,value\n45,375,1\n")
-	places, err := ReadPlaces("case/y.csv", f.Problem.Geometry.Cloud)
+	_, places, err := readCoordinates("case/y.csv", Frame{Cloud: f.Problem.Geometry.Cloud})
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, got := range [][]float64{f.Problem.Observations.Coords, places.Cloud.Coords} {
+	for _, got := range [][]float64{f.Problem.Observations.Coords, places.Coords} {
 		if !floats.EqualApprox(got, at(15, 45), 1e-9) {
 			t.Errorf("got %v, want %v", got, at(15, 45))
 		}

@@ -22,15 +22,25 @@ import (
 
 // Field is a value at each point of a cloud.
 type Field struct {
-	Values []float64
-	Inputs []string // the file that it came from, if any
+	Values   []float64
+	Inputs   []string // the file that it came from, if any
+	Warnings []string
 
 	formula string
 	place   func(point int) string // in that file
 }
 
 // OpenField reads a field given on a command line: a number, a formula, a file, or { file = ..., column = ... }.
-func OpenField(spec string, cloud numerics.Cloud) (Field, error) {
+func OpenField(spec string, frame Frame) (Field, error) {
+	return fieldReader{frame: frame, folder: "."}.open(spec)
+}
+
+// OpenLabels is OpenField for values that are only compared, among which a fill value is as good as any.
+func OpenLabels(spec string, frame Frame) (Field, error) {
+	return fieldReader{frame: frame, folder: ".", labels: true}.open(spec)
+}
+
+func (r fieldReader) open(spec string) (Field, error) {
 	document := map[string]any{"field": spec}
 	if strings.HasPrefix(strings.TrimSpace(spec), "{") {
 		clear(document)
@@ -38,7 +48,7 @@ func OpenField(spec string, cloud numerics.Cloud) (Field, error) {
 			return Field{}, fault.Inputf("%s cannot be read: write %s, and put it in single quotes for the shell", text.Quote(spec), columnForm)
 		}
 	}
-	f, err := fieldReader{cloud: cloud, folder: "."}.read(document["field"])
+	f, err := r.read(document["field"])
 	if err != nil {
 		return Field{}, fault.Inputf("%v", err)
 	}
@@ -51,7 +61,7 @@ func (l *loader) field(key string, partial bool) []float64 {
 		return nil
 	}
 	cloud := l.points.Cloud
-	f, err := fieldReader{cloud, filepath.Dir(l.Path), partial}.read(l.values[key])
+	f, err := fieldReader{frame: l.Frame(), folder: filepath.Dir(l.Path), partial: partial}.read(l.values[key])
 	if _, placed := errors.AsType[*fault.Input](err); err != nil && !placed {
 		err = fault.Keyf(key, "%v%s", err, l.betweenHint(key))
 	}
@@ -59,6 +69,7 @@ func (l *loader) field(key string, partial bool) []float64 {
 		return nil
 	}
 	l.Inputs, l.formulas[key], l.rows[key] = append(l.Inputs, f.Inputs...), f.formula, f.place
+	l.Warnings = append(l.Warnings, f.Warnings...)
 	if place := l.place(key); f.place == nil {
 		l.rows[key] = func(row int) string { return fmt.Sprintf("%s: %s at %s", place, key, pointName(cloud, row)) }
 	}
@@ -80,9 +91,10 @@ const columnForm = `{ file = "scan.ply", column = "temperature" }`
 
 // fieldReader returns input errors about files, and plain ones, for the caller to place, about the value it is given.
 type fieldReader struct {
-	cloud   numerics.Cloud
+	frame   Frame
 	folder  string
-	partial bool
+	partial bool // some values are not read
+	labels  bool
 }
 
 var fileName = regexp.MustCompile(`^[^()*^]*\.[A-Za-z]\w*$`)
@@ -92,11 +104,11 @@ func (r fieldReader) read(value any) (Field, error) {
 		if math.IsNaN(x) || math.IsInf(x, 0) {
 			return Field{}, fmt.Errorf("%v is no value for a field: give a finite number", x)
 		}
-		return Field{Values: slices.Repeat([]float64{x}, r.cloud.Len())}, nil
+		return Field{Values: slices.Repeat([]float64{x}, r.frame.Len())}, nil
 	}
 	switch v := value.(type) {
 	case string:
-		f, syntax := formula.Compile(v, r.cloud.Dim)
+		f, syntax := formula.Compile(v, r.frame.Dim, r.frame.angles(v))
 		if syntax == nil {
 			return r.evaluate(f, v)
 		}
@@ -125,14 +137,31 @@ func (r fieldReader) read(value any) (Field, error) {
 	return Field{}, fmt.Errorf(`a field is a number, a formula such as "1 + sin(x)", the name of a table, or %s`, columnForm)
 }
 
+var namesAngle = regexp.MustCompile(`(?i)\b(lon|lat)\b`)
+
+// angles returns the names lon and lat for a formula that uses them, if the points lie on a sphere.
+func (f Frame) angles(source string) map[string]formula.Func {
+	if !namesAngle.MatchString(source) {
+		return nil
+	}
+	g := f.sphere()
+	if !g.Exists() {
+		return nil
+	}
+	return map[string]formula.Func{
+		"lon": func(p []float64) float64 { lon, _ := g.LonLat(p); return lon },
+		"lat": func(p []float64) float64 { _, lat := g.LonLat(p); return lat },
+	}
+}
+
 func (r fieldReader) evaluate(f formula.Func, source string) (Field, error) {
-	values := make([]float64, r.cloud.Len())
+	values := make([]float64, r.frame.Len())
 	for i := range values {
-		if slices.ContainsFunc(r.cloud.At(i), math.IsNaN) { // the point will be set aside
+		if slices.ContainsFunc(r.frame.At(i), math.IsNaN) { // the point will be set aside
 			continue
 		}
-		if values[i] = f(r.cloud.At(i)); !r.partial && (math.IsNaN(values[i]) || math.IsInf(values[i], 0)) {
-			return Field{}, fmt.Errorf("the formula %s gives %v at %s: change it so that it is finite at every point", text.Quote(source), values[i], pointName(r.cloud, i))
+		if values[i] = f(r.frame.At(i)); !r.partial && (math.IsNaN(values[i]) || math.IsInf(values[i], 0)) {
+			return Field{}, fmt.Errorf("the formula %s gives %v at %s: change it so that it is finite at every point", text.Quote(source), values[i], pointName(r.frame.Cloud, i))
 		}
 	}
 	return Field{Values: values, formula: strings.Join(strings.Fields(source), "")}, nil
@@ -143,7 +172,7 @@ func (r fieldReader) fromFile(path, name string) (Field, error) {
 	if err != nil {
 		return Field{}, err
 	}
-	n := r.cloud.Len()
+	n := r.frame.Len()
 	t.Expect(n)
 	index, err := t.Find("index")
 	if err != nil {
@@ -170,7 +199,10 @@ func (r fieldReader) fromFile(path, name string) (Field, error) {
 	case index != nil:
 		err = f.arrange(t, index, n)
 	default:
-		err = checkOrder(t, r.cloud)
+		err = checkOrder(t, r.frame.Cloud)
+	}
+	if err == nil && !r.labels {
+		err = r.checkFill(&f)
 	}
 	return f, err
 }

@@ -1,12 +1,11 @@
 package problem
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
-	"github.com/graphpcn/graphpcn/internal/base/slice"
-	"github.com/graphpcn/graphpcn/internal/input/geofile"
-	"github.com/graphpcn/graphpcn/internal/input/text"
+	"github.com/graphpcn/graphpcn/internal/input/table"
 )
 
 // readSD takes each reading's noise from the column sd, and otherwise from noise_sd, which is 0 if absent.
@@ -17,7 +16,11 @@ func (l *loader) readSD(r *readings, noise float64) error {
 	o := &l.Problem.Observations
 	if r.sd == nil {
 		if noise == 0 {
-			return fault.Keyf(noiseKey, `is missing: give the standard deviation of the noise, or a column "sd" in %s, or a covariance`, r.Path)
+			hint := ""
+			if c := r.noiseColumn(); c != nil {
+				hint = fmt.Sprintf("; if the column %s holds it, write sd_column = %q", r.List([]*table.Column{c}), c.Name)
+			}
+			return fault.Keyf(noiseKey, `is missing: give the standard deviation of the noise, or a column "sd" in %s, or a covariance%s`, r.Path, hint)
 		}
 		o.SD = []float64{noise}
 		return nil
@@ -26,7 +29,7 @@ func (l *loader) readSD(r *readings, noise float64) error {
 	if err != nil {
 		return err
 	}
-	own := 0
+	column, own := r.missing.blank(column), 0
 	for _, row := range r.kept {
 		sd := column[row]
 		switch {
@@ -34,6 +37,8 @@ func (l *loader) readSD(r *readings, noise float64) error {
 			return r.Errorf(row, "sd is empty or NA: fill it in, or give noise_sd under [observations] for such rows")
 		case math.IsNaN(sd):
 			sd = noise
+		case sd < 0 && table.LikeFill(sd):
+			return r.Errorf(row, "sd is %v, which is a fill value: give the true one, or write %s under [observations], so that noise_sd applies to such rows", sd, r.missing.with(sd))
 		case sd <= 0 || math.IsInf(sd, 0):
 			return r.Errorf(row, "sd is %v: give the standard deviation of the noise, a finite number above 0", sd)
 		default:
@@ -41,51 +46,16 @@ func (l *loader) readSD(r *readings, noise float64) error {
 		}
 		o.SD = append(o.SD, sd)
 	}
-	if noise != 0 && own > 0 {
+	if noise != 0 && own > 0 && !l.has(sdColumnKey) {
 		l.warn(noiseKey, "gives way to the column sd of %s for %d of %d readings", r.Path, own, len(r.kept))
 	}
-	return nil
-}
-
-// readCovariance reads a matrix with a row and a column for each row of readings, and drops those of skipped ones.
-// A matrix for just the readings that are left serves too.
-func (l *loader) readCovariance(r *readings, path string) error {
-	t, err := geofile.ReadTable(path)
-	if err != nil {
-		return err
+	// A huge sd is also a way to set a reading aside, so it is not refused.
+	if i, _ := r.missing.placeholder(o.SD); i >= 0 && o.SD[i] != noise {
+		l.Warnings = append(l.Warnings, fmt.Sprintf("%s: the sd %s, and leaves the reading next to no weight: to apply noise_sd to such rows, write %s under [observations]",
+			r.Places().Of(r.kept[i]), describeFill(o.SD, i), r.missing.with(o.SD[i])))
 	}
-	columns := t.Numeric()
-	if len(t.Columns) == t.Rows { // a skipped reading's column may be all NA
-		columns = t.Columns
+	if r.sd.Named(varianceName) {
+		l.warn(sdColumnKey, "is read as a standard deviation: of a variance take the square root, and of a weight that of 1/weight")
 	}
-	t.Expect(len(columns))
-	kept := r.kept
-	if t.Rows != len(columns) || t.Rows != r.Rows && t.Rows != len(kept) {
-		return t.Errorf(-1, "the covariance has %s and %s of numbers: it must be %d by %d, for the rows of %s",
-			text.Count(t.Rows, "row"), text.Count(len(columns), "column"), r.Rows, r.Rows, r.Path)
-	}
-	if t.Rows != r.Rows {
-		kept = slice.Span[int](0, t.Rows)
-	}
-	chosen := slice.Pick(columns, kept)
-	gamma, err := t.Matrix(chosen, kept)
-	if err != nil {
-		return err
-	}
-	m := len(kept)
-	for i := range m {
-		if gamma[i*m+i] <= 0 {
-			return t.Errorf(kept[i], "the variance on the diagonal is %v: it must be above 0", gamma[i*m+i])
-		}
-		for j := range i {
-			below, above := gamma[i*m+j], gamma[j*m+i]
-			if math.Abs(below-above) > 1e-6*math.Sqrt(gamma[i*m+i])*math.Sqrt(gamma[j*m+j]) {
-				return t.Errorf(kept[i], "the covariance is not symmetric: column %d has %v, and its mirror image %v; give the whole matrix, not a triangle or a factor", kept[j]+1, below, above)
-			}
-			gamma[j*m+i] = below
-		}
-	}
-	places := t.Places()
-	l.Problem.Observations.Covariance, l.rows[covarianceKey] = gamma, func(i int) string { return places.Of(kept[min(i, m-1)]) }
 	return nil
 }

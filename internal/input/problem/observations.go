@@ -19,6 +19,7 @@ import (
 const (
 	fileKey       = "observations.file"
 	noiseKey      = "observations.noise_sd"
+	sdColumnKey   = "observations.sd_column"
 	covarianceKey = "observations.covariance"
 )
 
@@ -38,7 +39,9 @@ type readings struct {
 	*table.Table
 	kept             []int // the rows that have a value
 	value, index, sd *table.Column
+	labels           *table.Column // by which a covariance was matched
 	axes             table.Axes
+	missing          missing
 }
 
 func (l *loader) readObservations() {
@@ -49,15 +52,18 @@ func (l *loader) readObservations() {
 	name := l.text("observations.column", "the name of a column, in quotes")
 	sheet := l.text("observations.sheet", "the name of a sheet, in quotes")
 	noise, path, covariance := l.positive(noiseKey), l.file(fileKey), l.file(covarianceKey)
-	if l.has(noiseKey) && l.has(covarianceKey) {
-		l.fail(covarianceKey, "and noise_sd both describe the noise: give only one of them")
+	sdName, missing := l.text(sdColumnKey, "the name of a column, in quotes"), l.readMissing()
+	for _, other := range []string{"noise_sd", "sd_column"} {
+		if l.has("observations."+other) && l.has(covarianceKey) {
+			l.fail(covarianceKey, "and %s both describe the noise: give only one of them", other)
+		}
 	}
 	if len(l.errs) > before {
 		return
 	}
 	t, err := geofile.ReadSheet(path, sheet)
-	r := &readings{Table: t}
-	if !l.check(err) || !l.check(l.findColumns(r, name)) || !l.check(l.readValues(r)) || !l.check(l.readPlaces(r)) {
+	r := &readings{Table: t, missing: missing}
+	if !l.check(err) || !l.check(l.findColumns(r, name, sdName)) || !l.check(l.readValues(r)) || !l.check(l.readPlaces(r)) {
 		return
 	}
 	places, kept := t.Places(), r.kept
@@ -71,25 +77,27 @@ func (l *loader) readObservations() {
 	}
 	if covariance == "" {
 		l.check(l.readSD(r, noise))
-		return
-	}
-	if l.check(l.readCovariance(r, covariance)); r.sd != nil {
+	} else if l.check(l.readCovariance(r, covariance)); r.sd != nil {
 		l.warn(covarianceKey, "describes the noise, so the column sd of %s is not used", path)
 	}
+	l.warnUnusedColumns(r, noise)
 }
 
-func (l *loader) findColumns(r *readings, name string) (err error) {
+func (l *loader) findColumns(r *readings, name, sdName string) (err error) {
 	if !r.Headed {
-		return l.guessColumns(r, name)
+		return l.guessColumns(r, name+sdName)
 	}
 	name = cmp.Or(name, "value")
 	for i, column := range []**table.Column{&r.value, &r.index, &r.sd} {
-		if *column, err = r.Find([]string{name, "index", "sd"}[i]); err != nil {
+		if *column, err = r.Find([]string{name, "index", cmp.Or(sdName, "sd")}[i]); err != nil {
 			return err
 		}
 	}
 	if r.value == nil {
 		return r.Errorf(-1, `there is no column %s for the readings: %s; rename one, or choose it with column = "NAME" under [observations]`, text.Quote(name), r.Describe())
+	}
+	if sdName != "" && (r.sd == nil || r.sd == r.value || r.sd == r.index) {
+		return r.Errorf(-1, "sd_column is %s, but the noise has no such column of its own: %s", text.Quote(sdName), r.Describe())
 	}
 	// Points with coordinates of their own naming may have readings with the same.
 	for _, axis := range l.points.Axes.Columns {
@@ -101,7 +109,13 @@ func (l *loader) findColumns(r *readings, name string) (err error) {
 	if slices.Contains(named.Columns, r.value) { // readings called y or z
 		named.Columns = named.Columns[:slices.Index(named.Columns, r.value)]
 	}
-	if r.axes.Degrees = l.points.Axes.Degrees; len(r.axes.Columns) != len(l.points.Axes.Columns) || !r.axes.Degrees && !named.Degrees && len(named.Columns) > len(r.axes.Columns) {
+	own := l.points.Axes.Columns
+	complete := len(r.axes.Columns) == len(own)
+	if len(own) == 3 && len(r.axes.Columns) == 2 && len(named.Columns) == 0 && r.index == nil { // a terrain's, without the height
+		height, _ := r.Find(own[2].Name)
+		complete = height == nil
+	}
+	if r.axes.Degrees = l.points.Axes.Degrees; !complete || !r.axes.Degrees && !named.Degrees && len(named.Columns) > len(r.axes.Columns) {
 		r.axes = named
 	}
 	if r.index != nil || len(r.axes.Columns) > 0 {
@@ -122,8 +136,10 @@ func (l *loader) guessColumns(r *readings, name string) error {
 		form = "one value for each point"
 	case width == 2 && dim > 1:
 		r.index, form = r.Columns[0], "index and value"
-	case width == dim+1 && (!indexLike || width > 3):
+	case width == dim+1 && (!indexLike || width > 3) && !r.StartsWithIDs():
 		r.axes = table.Axes{Columns: r.Columns[:dim], Degrees: l.points.Axes.Degrees}
+	case width == 3 && dim == 3 && !indexLike:
+		r.axes, form = table.Axes{Columns: r.Columns[:2]}, "x, y and the value"
 	default:
 		return r.Errorf(-1, "%s, which leaves open what they mean: add a header such as index,value,sd or x,y,z,value", r.Describe())
 	}
@@ -138,13 +154,26 @@ func (l *loader) readValues(r *readings) error {
 	if err != nil {
 		return err
 	}
+	absent := "empty or NA"
+	if len(r.missing) > 0 {
+		values, absent = r.missing.blank(values), "empty, NA or listed as missing"
+		l.blankUnplaced(r, values)
+	}
 	r.kept = slices.DeleteFunc(slice.Span[int](0, len(values)), func(row int) bool { return math.IsNaN(values[row]) })
 	if len(r.kept) == 0 {
-		return r.Errorf(-1, "every reading is empty or NA: check the column %s", r.List([]*table.Column{r.value}))
+		return r.Errorf(-1, "every reading is %s: check the column %s", absent, r.List([]*table.Column{r.value}))
 	}
 	if skipped := r.Rows - len(r.kept); skipped > 0 {
-		l.Warnings = append(l.Warnings, fmt.Sprintf("%s: skipped %d of %d readings that are empty or NA, the first here",
-			r.Places().Of(slices.IndexFunc(values, math.IsNaN)), skipped, r.Rows))
+		l.Warnings = append(l.Warnings, fmt.Sprintf("%s: skipped %d of %d readings that are %s, the first here",
+			r.Places().Of(slices.IndexFunc(values, math.IsNaN)), skipped, r.Rows, absent))
+	}
+	if row, plain := r.missing.placeholder(values); row >= 0 {
+		doubt := r.Errorf(row, "the reading %s: to skip such rows write %s under [observations], or missing = [] if every number is meant",
+			describeFill(values, row), r.missing.with(values[row]))
+		if plain {
+			return doubt
+		}
+		l.Warnings = append(l.Warnings, doubt.Error())
 	}
 	l.Problem.Observations.Values, err = r.Matrix([]*table.Column{r.value}, r.kept)
 	return err
@@ -152,12 +181,15 @@ func (l *loader) readValues(r *readings) error {
 
 func (l *loader) readPlaces(r *readings) (err error) {
 	o, cloud := &l.Problem.Observations, l.points.Cloud
-	places := numerics.Cloud{Dim: cloud.Dim}
+	var places numerics.Cloud
+	if r.axes.Degrees && len(r.axes.Columns) > 0 {
+		if sphere := l.Frame().sphere(); sphere.Exists() {
+			l.noteGlobe(sphere, r.Table, r.axes)
+		}
+	}
 	if len(r.axes.Columns) > 0 {
-		if r.axes.Degrees && l.points.Axes.Degrees { // both are on the unit sphere as they are
-			places.Coords, _, err = r.Coords(r.axes, r.kept)
-		} else {
-			places.Coords, err = placesOn(cloud, r.Table, r.axes, r.kept)
+		if places, err = placesOn(l.Frame(), r.Table, r.axes, r.kept); err != nil {
+			places = numerics.Cloud{}
 		}
 	}
 	switch {
@@ -167,8 +199,13 @@ func (l *loader) readPlaces(r *readings) (err error) {
 		}
 		near := tolerance(cloud)
 		for k := range places.Len() {
-			if i := o.Index[k]; floats.Distance(places.At(k), cloud.At(i), 2) > near {
-				return r.Errorf(r.kept[k], "the place is %s, but the index names %s: indices start at 0; remove the column index to use the coordinates, or the coordinates to use the index", coordinates(places.At(k)), pointName(cloud, i))
+			if i := o.Index[k]; floats.Distance(places.At(k), cloud.At(i)[:places.Dim], 2) > near {
+				conflict := r.Errorf(r.kept[k], "the place is %s, but the index names %s: indices start at 0; remove the column index to use the coordinates, or the coordinates to use the index", coordinates(places.At(k)), pointName(cloud, i))
+				if places.Dim == cloud.Dim {
+					return conflict
+				}
+				l.Warnings = append(l.Warnings, conflict.Error()) // fewer coordinates may be in a frame of their own
+				break
 			}
 		}
 	case len(r.axes.Columns) > 0:
@@ -177,7 +214,7 @@ func (l *loader) readPlaces(r *readings) (err error) {
 		}
 	case r.Labelled():
 		return r.Errorf(-1, `the first column has no name: if it holds the rows of the points, counting from 0, name it "index"; otherwise add that column, or coordinates`)
-	case r.Rows == cloud.Len() && len(r.Numeric()) == len(slices.DeleteFunc([]*table.Column{r.value, r.sd}, func(c *table.Column) bool { return c == nil })):
+	case r.Rows == cloud.Len() && !slices.ContainsFunc(r.unused(), func(c *table.Column) bool { return slices.Contains(r.Numeric(), c) }):
 		o.Index = r.kept
 	default:
 		return r.Errorf(-1, `the readings have no places: add a column "index" with rows of the points, counting from 0, or coordinates x, y, z; %s`, r.Describe())

@@ -1,106 +1,132 @@
 package problem
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphpcn/graphpcn/internal/input/geofile"
+	"github.com/graphpcn/graphpcn/internal/input/globe"
 	"github.com/graphpcn/graphpcn/internal/input/table"
 	"github.com/graphpcn/graphpcn/internal/input/text"
 	"github.com/graphpcn/graphpcn/numerics"
 )
 
-// ReadPlaces reads a geometry file as places on a cloud's manifold. Longitude and latitude are put on the cloud's
-// sphere, and a coordinate that is the same at all of the cloud's points may be left out.
-func ReadPlaces(path string, cloud numerics.Cloud) (*geofile.File, error) {
-	f, err := geofile.Read(path)
-	if err != nil {
-		return nil, err
-	}
-	f.Cloud.Dim = cloud.Dim
-	if f.Cloud.Coords, err = placesOn(cloud, f.Table, f.Axes, nil); err != nil {
-		return nil, err
-	}
-	return f, nil
+// Frame is a problem's points, with the globe on which they lie if they or the readings came as longitude and latitude.
+type Frame struct {
+	numerics.Cloud
+	Globe globe.Globe
 }
 
-// placesOn reads some rows of a table's coordinates in the frame of a cloud.
-func placesOn(cloud numerics.Cloud, t *table.Table, axes table.Axes, rows []int) ([]float64, error) {
-	coords, dim, err := t.Coords(axes, rows)
-	if err != nil {
-		return nil, err
+// Frame returns the problem's frame.
+func (f *File) Frame() Frame { return Frame{f.Problem.Geometry.Cloud, f.Globe} }
+
+// sphere returns the frame's globe, or else the sphere on which its points lie, if there is one.
+func (f Frame) sphere() globe.Globe {
+	if f.Globe.Exists() {
+		return f.Globe
 	}
-	if axes.Degrees {
-		centre, radius, ok := fitSphere(cloud)
-		if !ok {
-			return nil, t.Errorf(-1, "lon and lat give places on a sphere, but the points do not lie on one: give the places as x, y, z, as the points have them")
+	low, high := geofile.Bounds(f.Cloud)
+	return globe.Fit(f.Cloud, low, high)
+}
+
+// LonLat returns the columns lon and lat of some points, or none if the frame has no globe.
+func (f Frame) LonLat(points numerics.Cloud) []geofile.Column {
+	if !f.Globe.Exists() {
+		return nil
+	}
+	lon, lat := make([]float64, points.Len()), make([]float64, points.Len())
+	for i := range lon {
+		lon[i], lat[i] = f.Globe.LonLat(points.At(i))
+	}
+	return []geofile.Column{{Name: "lon", Values: lon}, {Name: "lat", Values: lat}}
+}
+
+// noteGlobe records that places came as longitude and latitude. The points' own convention goes first.
+func (l *loader) noteGlobe(sphere globe.Globe, t *table.Table, axes table.Axes) {
+	if longitudes, err := t.Values(axes.Columns[0]); err == nil && !l.Globe.Exists() {
+		l.Globe = sphere.Counting(longitudes)
+	}
+}
+
+// placesOn reads some rows of a table's coordinates, or all for nil, in a frame. Longitude and latitude are put on the
+// sphere. The places have one coordinate fewer than the points if they leave out a height that varies.
+func placesOn(f Frame, t *table.Table, axes table.Axes, rows []int) (numerics.Cloud, error) {
+	if err := checkCoordinates(f, t, axes, rows); err != nil {
+		return numerics.Cloud{}, err
+	}
+	coords, dim, err := t.Coords(axes, rows)
+	given := numerics.Cloud{Dim: dim, Coords: coords}
+	switch {
+	case err != nil:
+		return given, err
+	case axes.Degrees:
+		g := f.sphere()
+		if !g.Exists() {
+			return given, t.Errorf(-1, "lon and lat give places on a sphere, but the points do not lie on one: give the places as x, y, z, as the points have them")
 		}
 		for i := range coords {
-			coords[i] = centre[i%3] + radius*coords[i]
+			coords[i] = g.Centre[i%3] + g.Radius*coords[i]
 		}
-		return coords, nil
-	}
-	if dim == cloud.Dim {
-		return coords, nil
+		return given, nil
+	case dim == f.Dim:
+		return given, nil
 	}
 
 	// A plane is often stored with a z that never changes, in one file and not in the other.
-	given := numerics.Cloud{Dim: dim, Coords: coords}
-	low, high := geofile.Bounds(cloud)
-	flat := dim < cloud.Dim && slices.Equal(low[dim:], high[dim:])
-	if dim > cloud.Dim {
+	low, high := geofile.Bounds(f.Cloud)
+	flat := dim < f.Dim && slices.Equal(low[dim:], high[dim:])
+	if dim > f.Dim {
 		least, most := geofile.Bounds(given)
-		flat = floats.Norm(least[cloud.Dim:], 1)+floats.Norm(most[cloud.Dim:], 1) == 0
+		flat = floats.Norm(least[f.Dim:], 1)+floats.Norm(most[f.Dim:], 1) == 0
 	}
-	if !flat {
-		return nil, t.Errorf(-1, "the places have %s (%s) and the points have %d: give the same ones", text.Count(dim, "coordinate"), t.List(axes.Columns), cloud.Dim)
+	switch {
+	case flat:
+		fitted := slices.Repeat(low, given.Len())
+		for i := range given.Len() {
+			copy(fitted[i*f.Dim:(i+1)*f.Dim], given.At(i))
+		}
+		return numerics.Cloud{Dim: f.Dim, Coords: fitted}, nil
+	case dim == 2 && f.Globe.Exists():
+		return given, t.Errorf(-1, "the places have 2 coordinates (%s) and the points lie on a sphere: name the columns lon and lat in a header", t.List(axes.Columns))
+	case dim == f.Dim-1:
+		return given, nil
 	}
-	fitted := slices.Repeat(low, given.Len())
-	for i := range given.Len() {
-		copy(fitted[i*cloud.Dim:(i+1)*cloud.Dim], given.At(i))
-	}
-	return fitted, nil
+	return given, t.Errorf(-1, "the places have %s (%s) and the points have %d: give the same ones", text.Count(dim, "coordinate"), t.List(axes.Columns), f.Dim)
 }
 
-// fitSphere finds the sphere on which a cloud lies, to within 2% of the radius, which admits the Earth. A part of
-// the sphere suffices: it solves |p|² = 2 c·p + k by least squares, about the middle of the cloud.
-func fitSphere(cloud numerics.Cloud) (centre []float64, radius float64, ok bool) {
-	if cloud.Dim != 3 {
-		return nil, 0, false
+// checkCoordinates refuses a fill value where no point is near it.
+func checkCoordinates(f Frame, t *table.Table, axes table.Axes, rows []int) error {
+	coords, err := t.Matrix(axes.Columns, rows)
+	if err != nil {
+		return err
 	}
-	low, high := geofile.Bounds(cloud)
-	scale := floats.Distance(low, high, 2)
-	var normal [16]float64
-	var right [4]float64
-	for i := range cloud.Len() {
-		row, square := [4]float64{3: 1}, 0.0
-		for k, x := range cloud.At(i) {
-			x = (x - (low[k]+high[k])/2) / scale
-			row[k], square = 2*x, square+x*x
-		}
-		for j, a := range row {
-			right[j] += a * square
-			for k, b := range row {
-				normal[4*j+k] += a * b
+	impossible := f.impossible(axes)
+	for i, x := range coords {
+		if row, k := i/len(axes.Columns), i%len(axes.Columns); impossible(k, x) && table.LikeFill(x) {
+			remedy := "give the true coordinate, or remove the row"
+			if rows != nil { // of readings
+				row, remedy = rows[row], fmt.Sprintf("give the true coordinate, or skip such rows with missing = [%v] under [observations]", x)
 			}
+			return t.Errorf(row, "column %s is %v, which is a fill value and no place on the geometry: %s", t.List(axes.Columns[k:k+1]), x, remedy)
 		}
 	}
-	var fit mat.VecDense
-	if math.IsNaN(floats.Sum(normal[:])) || fit.SolveVec(mat.NewDense(4, 4, normal[:]), mat.NewVecDense(4, right[:])) != nil {
-		return nil, 0, false
+	return nil
+}
+
+// impossible returns a test of whether x, as the coordinate k, puts a place well outside the frame's points.
+func (f Frame) impossible(axes table.Axes) func(k int, x float64) bool {
+	if axes.Degrees {
+		return func(k int, x float64) bool { return k == 0 && !globe.Holds(x, 0) || k == 1 && !globe.Holds(0, x) }
 	}
-	c := fit.RawVector().Data
-	radius = scale * math.Sqrt(c[3]+floats.Dot(c[:3], c[:3]))
-	for k := range 3 {
-		centre = append(centre, (low[k]+high[k])/2+scale*c[k])
-	}
-	for i := range cloud.Len() {
-		if !(math.Abs(floats.Distance(cloud.At(i), centre, 2)-radius) <= 0.02*min(radius, scale)) {
-			return nil, 0, false
+	low, high := geofile.Bounds(f.Cloud)
+	margin := 0.1 * floats.Distance(low, high, 2)
+	return func(k int, x float64) bool {
+		if k >= f.Dim {
+			return math.Abs(x) > margin
 		}
+		return x < low[k]-margin || x > high[k]+margin
 	}
-	return centre, radius, true
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/input/geofile"
+	"github.com/graphpcn/graphpcn/internal/input/globe"
 	"github.com/graphpcn/graphpcn/internal/input/text"
 	"github.com/graphpcn/graphpcn/numerics"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
@@ -23,6 +24,7 @@ type File struct {
 	Sampler    mcmc.Settings
 	SeedGiven  bool
 	Stop       Stop
+	Globe      globe.Globe // if the points or the readings came as longitude and latitude
 	Warnings   []string
 	Inputs     []string // the problem file and every file that it names
 

@@ -10,6 +10,7 @@ import (
 
 	"github.com/graphpcn/graphpcn/internal/base/stoprule"
 	"github.com/graphpcn/graphpcn/internal/input/geofile"
+	"github.com/graphpcn/graphpcn/internal/input/globe"
 )
 
 // Limits on settings, well above real use.
@@ -46,6 +47,9 @@ func (l *loader) readGeometry() {
 	}
 	g.Cloud, l.points, l.Warnings = points.Cloud, points, append(l.Warnings, points.Warnings...)
 	l.rows["geometry.points"] = points.Table.Places().Of
+	if points.Axes.Degrees {
+		l.noteGlobe(globe.Unit(), points.Table, points.Axes)
+	}
 	if g.Dimension > g.Cloud.Dim {
 		l.fail("geometry.dimension", "is %d, but the points have only %d coordinates: give 1 for a curve, 2 for a surface", g.Dimension, g.Cloud.Dim)
 		g.Dimension = 0

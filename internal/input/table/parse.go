@@ -42,6 +42,9 @@ func parseAs(path, data string, l layout) (*Table, error) {
 			}
 		}
 	}
+	if p.Rows <= MaxColumns {
+		p.source = source{data, l}
+	}
 	return p.finish()
 }
 
@@ -145,7 +148,7 @@ func (p *parser) finish() (*Table, error) {
 		if len(p.Columns) > len(p.layout.header) && !p.holdsRowNames() {
 			return nil, p.Errorf(0, "the rows have %d cells where the header has %d: name every column, and if commas serve as decimal marks, separate the columns with semicolons", len(p.Columns), len(p.layout.header))
 		}
-		p.Columns, p.labelled = p.Columns[1:], true
+		p.Columns, p.labels = p.Columns[1:], p.Columns[0]
 	}
 	// A separator at the end of each line makes a column without name or content.
 	for n := len(p.Columns) - 1; n > 0 && p.Columns[n].Name == "" && p.Columns[n].values == nil && p.Columns[n].fault == nil; n-- {

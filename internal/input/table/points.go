@@ -5,7 +5,9 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"strings"
 
+	"github.com/graphpcn/graphpcn/internal/input/globe"
 	"github.com/graphpcn/graphpcn/internal/input/text"
 )
 
@@ -113,19 +115,30 @@ func (t *Table) PointAxes() (axes Axes, warning string, err error) {
 	others := slices.DeleteFunc(t.where((*Column).meantAsNumbers), func(c *Column) bool {
 		return slices.Contains(axes.Columns, c) || attribute.MatchString(plainName(c.Name)) || len(rgb) == 3 && slices.Contains(rgb, c)
 	})
+	// Beside one other column, a station may be the distance along a profile.
+	if rest := slices.DeleteFunc(slices.Clone(others), func(c *Column) bool { return c.NamedID() && Distinct(c.values) }); len(rest) > 1 || len(axes.Columns) > 0 {
+		others = rest
+	}
 	switch n := len(axes.Columns); {
 	case n == 0 && len(others) == 0:
 		return Axes{}, "", t.Errorf(-1, "no coordinates were found: %s; name them x, y, z, or x1, x2, ...", t.Describe())
 	case n == 0 && t.Headed:
 		if len(others) > 2 && t.Rows > 3 && isCounter(others[0].values) {
 			others = others[1:]
+		} else {
+			others, _ = withoutIDs(others)
 		}
 		axes.Columns, warning = others, fmt.Sprintf("the columns %s were taken as coordinates", t.List(others))
 	case n == 0:
 		if axes.Columns, warning, err = t.unnamedAxes(others); err != nil {
 			return Axes{}, "", err
 		}
-	case n < 3 && !axes.Degrees && len(others) > 0:
+	case axes.Degrees:
+		if i := slices.IndexFunc(others, func(c *Column) bool { return c.NamedHeight() && c.Varies() }); i >= 0 {
+			return axes, fmt.Sprintf("%s: the column %s is not used, as lon and lat give points on the unit sphere, without heights; "+
+				"to keep the heights, give the points as x, y, z in one unit, such as UTM easting, northing and height in metres", t.Path, t.label(others[i])), nil
+		}
+	case n < 3 && len(others) > 0:
 		warning = fmt.Sprintf("the coordinates were taken to be %s, and not %s", t.List(axes.Columns), t.List(others))
 	}
 	if len(axes.Columns) > MaxAxes {
@@ -141,11 +154,15 @@ func (t *Table) PointAxes() (axes Axes, warning string, err error) {
 func (t *Table) unnamedAxes(numeric []*Column) (columns []*Column, warning string, err error) {
 	n := len(numeric)
 	scan := slices.Contains([]string{".xyz", ".xyzn", ".xyzrgb", ".pts", ".asc"}, text.Ext(t.Path))
-	switch {
-	case t.counting && t.Rows > 1 && !scan:
+	if t.counting && t.Rows > 1 && !scan {
 		return nil, "", t.Errorf(0, "this line may be a point or the column numbers that pandas writes: start the file with a header such as x,y,z, in its place or above it")
-	case n > 3 && t.lines != nil && t.Rows > 3 && isCounter(numeric[0].values):
-		return nil, "", t.Errorf(-1, "the first column may be row numbers or a coordinate: add a header such as index,x,y,z")
+	}
+	// Three columns of a scan or of an array are coordinates by the custom of their format.
+	if rest, ids := withoutIDs(numeric); ids != nil && (n > 3 || !scan && t.lines != nil) {
+		columns, warning, err = t.unnamedAxes(rest)
+		return columns, strings.TrimSuffix(fmt.Sprintf("column %s was taken for ids and left out, and %s", t.label(ids), warning), ", and "), err
+	}
+	switch {
 	case n > 3 && scan:
 		return numeric[:3], "", nil
 	case n >= 6 && n <= 10 && areAttributes(numeric[3:]):
@@ -154,6 +171,8 @@ func (t *Table) unnamedAxes(numeric []*Column) (columns []*Column, warning strin
 		return numeric, fmt.Sprintf("all %d columns were taken as coordinates", n), nil
 	case n > 1 && t.lines != nil && t.Rows > 3 && isCounter(numeric[0].values):
 		return numeric, "the first column counts the rows, yet was taken as a coordinate", nil
+	case n > 1 && t.lines != nil && t.Rows > 3 && Distinct(numeric[0].values) && !Whole(numeric[1].values):
+		return numeric, "the first column may hold ids, yet was taken as a coordinate", nil
 	}
 	return numeric, "", nil
 }
@@ -203,15 +222,14 @@ func (t *Table) Coords(axes Axes, rows []int) (coords []float64, dim int, err er
 	sphere := make([]float64, 0, len(coords)/2*3)
 	for i := range len(coords) / 2 {
 		lon, lat := coords[2*i], coords[2*i+1]
-		if math.Abs(lat) > 90 || math.Abs(lon) > 720 {
+		if !globe.Holds(lon, lat) {
 			if rows != nil {
 				i = rows[i]
 			}
 			return nil, 0, t.Errorf(i, "longitude %v, latitude %v is no place on a sphere: give degrees, and check that the columns are not swapped", lon, lat)
 		}
-		sinLon, cosLon := math.Sincos(math.Remainder(lon, 360) * math.Pi / 180)
-		sinLat, cosLat := math.Sincos(lat * math.Pi / 180)
-		sphere = append(sphere, cosLat*cosLon, cosLat*sinLon, sinLat)
+		p := globe.Direction(lon, lat)
+		sphere = append(sphere, p[:]...)
 	}
 	return sphere, 3, nil
 }

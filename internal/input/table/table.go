@@ -29,8 +29,9 @@ type Table struct {
 	Blanks  int       // empty lines skipped between rows
 
 	lines    []int32 // each row's line; nil if the file has none
-	labelled bool    // row labels were left out
-	counting bool    // there is no header, unless the first row, 0 1 2 ..., is the one that pandas makes up
+	labels   *Column // the row labels that were left out, if any
+	source   source
+	counting bool // there is no header, unless the first row, 0 1 2 ..., is the one that pandas makes up
 }
 
 // Column is one column. NaN stands for a cell without a number.
@@ -65,7 +66,7 @@ func New(path string, columns []*Column) *Table {
 }
 
 // Labelled reports whether an unnamed first column of row labels was left out.
-func (t *Table) Labelled() bool { return t.labelled }
+func (t *Table) Labelled() bool { return t.labels != nil }
 
 // Places tells where a table's rows came from, without keeping the table.
 type Places struct {
@@ -117,6 +118,20 @@ func (t *Table) where(holds func(*Column) bool) []*Column {
 
 // Numeric returns the columns that hold at least one number.
 func (t *Table) Numeric() []*Column { return t.where(func(c *Column) bool { return c.values != nil }) }
+
+// At returns the number in a row, or NaN.
+func (c *Column) At(row int) float64 {
+	if c.values == nil {
+		return math.NaN()
+	}
+	return c.values[row]
+}
+
+// Varies reports whether a column holds two different numbers.
+func (c *Column) Varies() bool {
+	first := slices.IndexFunc(c.values, func(x float64) bool { return !math.IsNaN(x) })
+	return slices.ContainsFunc(c.values, func(x float64) bool { return !math.IsNaN(x) && x != c.values[first] })
+}
 
 // Values returns a column's numbers, with NaN for empty cells and marks such as NA. Any other text is an error.
 func (t *Table) Values(c *Column) ([]float64, error) {
@@ -204,7 +219,7 @@ func (t *Table) label(c *Column) string {
 		return text.Quote(c.Name)
 	}
 	i := slices.Index(t.Columns, c) + 1
-	if t.labelled {
+	if t.Labelled() {
 		i++
 	}
 	return fmt.Sprint(i)

@@ -1,6 +1,10 @@
 package store
 
-import "time"
+import (
+	"time"
+
+	"github.com/graphpcn/graphpcn/internal/input/globe"
+)
 
 // Info is all that is known of a run but its model and draws.
 type Info struct {
@@ -29,6 +33,9 @@ type Header struct {
 	Coefficients int    `msgpack:"coefficients"` // numbers in a draw
 	Points       int    `msgpack:"points"`       // input rows
 	Kind         string `msgpack:"kind"`         // the problem file's model.kind
+
+	// Globe exists if the points or the readings came as longitude and latitude. It is nil if the store does not say.
+	Globe *globe.Globe `msgpack:"globe"`
 
 	ModelSize   int64  `msgpack:"model_size"`
 	ModelDigest string `msgpack:"model_digest"` // SHA-256, in hexadecimal
