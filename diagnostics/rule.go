@@ -18,8 +18,9 @@ type Verdict struct {
 	Complete bool
 }
 
-// Rule is the stop rule. Draws have converged when the log density, the misfit, every coefficient and θ at
-// well-spread points all have a small enough R-hat, a large enough bulk and tail ESS, and no stuck chain.
+// Rule is the stop rule. Draws have converged when the unknown numbers, the log density, the misfit, every
+// coefficient and θ at well-spread points all have a small enough R-hat, a large enough bulk and tail ESS, and no
+// stuck chain.
 //
 // A Rule serves one goroutine at a time.
 type Rule struct{ rule *posterior.Rule }

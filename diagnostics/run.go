@@ -39,6 +39,7 @@ func (r Run) Field(ctx context.Context, q numerics.Quantity, places []numerics.P
 type Diagnosis struct {
 	Verdict  Verdict
 	Findings []Finding
+	Numbers  map[string]Summary // the posterior of each unknown number, by its key, such as "prior.length"
 
 	summary *posterior.Summary
 }
@@ -56,11 +57,16 @@ func (r Run) Diagnose() (*Diagnosis, error) {
 		return nil, err
 	}
 	d := &Diagnosis{Verdict: Verdict(s.Verdict), summary: s}
+	d.Numbers = make(map[string]Summary, len(s.Numbers))
+	for _, v := range s.Numbers {
+		d.Numbers[v.Name] = Summary(v.Summary)
+	}
 	for _, f := range s.Findings {
 		d.Findings = append(d.Findings, Finding{string(f.Kind), f.Text, f.Remedy})
 	}
 	return d, nil
 }
 
-// WriteText writes a result of Diagnose for people: the verdict, the findings and the variables that mix worst.
+// WriteText writes a result of Diagnose for people: the verdict, the findings, the unknown numbers and the
+// variables that mix worst.
 func (d *Diagnosis) WriteText(w io.Writer) error { return d.summary.WriteText(w, false) }

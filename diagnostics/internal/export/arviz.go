@@ -30,6 +30,9 @@ func (e Export) writeZarr(ctx context.Context, dir string) error {
 		s.index(group, "chain", len(e.Run.Chains))
 		s.index(group, "draw", e.Run.Draws())
 	}
+	for _, number := range e.Run.Model.Info().Numbers {
+		e.writeScalar(s, "posterior/"+number.Name, float64Type, func(d mcmc.Draws, i int) float64 { return number.Of(d.At(i)) })
+	}
 	e.writeSampleStats(s)
 	e.writeObservedData(s)
 	if err := e.writePosterior(ctx, s); err != nil {
@@ -38,11 +41,15 @@ func (e Export) writeZarr(ctx context.Context, dir string) error {
 	return s.close()
 }
 
-func (e Export) writeSampleStats(s *zarrStore) {
+// writeScalar writes an array with one value for each draw.
+func (e Export) writeScalar(s *zarrStore, node, dtype string, at func(chain mcmc.Draws, i int) float64) {
 	n := e.Run.Draws()
+	s.whole(node, dtype, []string{"chain", "draw"}, []int{len(e.Run.Chains), n}, nil, func(i int) float64 { return at(e.Run.Chains[i/n], i%n) })
+}
+
+func (e Export) writeSampleStats(s *zarrStore) {
 	write := func(name, dtype string, at func(chain mcmc.Draws, i int) float64) {
-		s.whole("sample_stats/"+name, dtype, []string{"chain", "draw"}, []int{len(e.Run.Chains), n}, nil,
-			func(i int) float64 { return at(e.Run.Chains[i/n], i%n) })
+		e.writeScalar(s, "sample_stats/"+name, dtype, at)
 	}
 	write("lp", float64Type, mcmc.Draws.LogDensity)
 	write("misfit", float64Type, func(d mcmc.Draws, i int) float64 { return d.Misfit[i] })
@@ -105,7 +112,8 @@ func (e Export) writePosterior(ctx context.Context, s *zarrStore) error {
 }
 
 var zarrName = regexp.MustCompile(`^(\.z(group|attrs|metadata)|(posterior|sample_stats|observed_data)(/\.z(group|attrs)|` +
-	`/(chain|draw|coefficient|point|reading|[xyz]|x\d+|lon|lat|theta|kappa|u|lp|misfit|acceptance_rate|diverging|failed_solves|value|sd)` +
+	`/(chain|draw|coefficient|point|reading|[xyz]|x\d+|lon|lat|theta|kappa|u|lp|misfit|acceptance_rate|diverging|failed_solves|value|sd|` +
+	`(prior|model|observations|boundary)\.[\w.]+)` +
 	`(/\.z(array|attrs)|/[\d.]+)?)?)$`)
 
 // isZarrFile reports whether writeZarr wrote a file or subfolder of a folder.

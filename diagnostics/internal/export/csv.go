@@ -5,25 +5,29 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"strings"
 
 	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
 )
 
 func (e Export) writeCSV(ctx context.Context, w io.Writer) error {
-	if err := e.writeHeader(w, "chain,draw,lp__"); err != nil {
+	if err := e.writeHeader(w, "chain,draw,lp__", "."); err != nil {
 		return err
 	}
 	return e.stream(ctx, func(b posterior.Batch) error {
-		return writeRows(w, b, func(row []byte, draw int) []byte {
+		return e.writeRows(w, b, func(row []byte, draw int) []byte {
 			return appendNumber(fmt.Appendf(row, "%d,%d,", b.Chain+1, draw+1), e.Run.Chains[b.Chain].LogDensity(draw))
 		})
 	})
 }
 
-// writeHeader writes the leading columns' names and then the vector's.
-func (e Export) writeHeader(w io.Writer, leading string) error {
+// writeHeader writes the leading columns' names, the unknown numbers' with dot for each dot, and then the vector's.
+func (e Export) writeHeader(w io.Writer, leading, dot string) error {
 	name, size := e.vector()
 	row := []byte(leading)
+	for _, number := range e.Run.Model.Info().Numbers {
+		row = append(append(row, ','), strings.ReplaceAll(number.Name, ".", dot)...)
+	}
 	for i := range size {
 		row = append(append(row, ','), posterior.Name(name, i)...)
 	}
@@ -31,11 +35,15 @@ func (e Export) writeHeader(w io.Writer, leading string) error {
 	return err
 }
 
-// writeRows writes a row for each draw of a batch: the cells that lead appends, and then the values.
-func writeRows(w io.Writer, b posterior.Batch, lead func(row []byte, draw int) []byte) error {
+// writeRows writes a row for each draw of a batch: the cells that lead appends, the unknown numbers, and then the values.
+func (e Export) writeRows(w io.Writer, b posterior.Batch, lead func(row []byte, draw int) []byte) error {
 	var row []byte
+	numbers := e.Run.Model.Info().Numbers
 	for i := range b.To - b.From {
 		row = lead(row[:0], b.From+i)
+		for _, number := range numbers {
+			row = appendNumber(append(row, ','), number.Of(e.Run.Chains[b.Chain].At(b.From+i)))
+		}
 		for k := i; k < len(b.Values); k += b.To - b.From {
 			row = appendNumber(append(row, ','), b.Values[k])
 		}

@@ -49,11 +49,12 @@ func (e Export) writeStan(ctx context.Context, dir string) error {
 			}
 			w.Reset(f)
 			fmt.Fprintf(w, stanMark+stanSettings, chain.Len(), max(e.Warmup, 1), b.Chain+1)
-			if err := e.writeHeader(w, "lp__,accept_stat__"); err != nil {
+			// In Stan's names a dot comes before an index.
+			if err := e.writeHeader(w, "lp__,accept_stat__", "_"); err != nil {
 				return err
 			}
 		}
-		err = writeRows(w, b, func(row []byte, draw int) []byte {
+		err = e.writeRows(w, b, func(row []byte, draw int) []byte {
 			return appendNumber(append(appendNumber(row, chain.LogDensity(draw)), ','), chain.Accept[draw])
 		})
 		if err != nil || b.To < chain.Len() {

@@ -38,8 +38,19 @@ const (
 	Setup         Kind = "setup" // a warning from reading the input, building the model or planning the run
 )
 
+// The kinds of note.
+const (
+	Undetermined Kind = "undetermined" // the readings cannot tell an unknown number
+	BeyondPrior  Kind = "beyond_prior" // a number lies far out in its prior, on the harmless side
+	NoScore      Kind = "no_score"
+)
+
 func (s *Summary) find(kind Kind, remedy, format string, args ...any) {
 	s.Findings = append(s.Findings, Finding{kind, fmt.Sprintf(format, args...), remedy})
+}
+
+func (s *Summary) note(kind Kind, remedy, format string, args ...any) {
+	s.Notes = append(s.Notes, Finding{kind, fmt.Sprintf(format, args...), remedy})
 }
 
 // remedies are what to do about chains that are too short, and about chains that are far apart or stuck.
@@ -84,18 +95,32 @@ func chiSquared(freedom int) (low, high float64) {
 	return min(law.Quantile(0.001)/k, 0.9), max(law.Quantile(0.999)/k, 1.1)
 }
 
-func (s *Summary) findMisfit() {
+// loosen says how to leave more of the prior to the readings.
+func loosen(info numerics.Info) string {
+	remedy := "Set learn = true under [prior], and leave out the numbers that you do not know"
+	if len(info.Numbers) > 0 {
+		remedy = "Leave more numbers to learn = true, or widen their ranges"
+	}
+	if !info.AllModes {
+		remedy += `; set modes = "all"`
+	}
+	return remedy + ". "
+}
+
+func (s *Summary) findMisfit(info numerics.Info) {
 	if s.Observations == 0 {
 		return
 	}
-	s.MisfitPerDatum = 2 * s.Variables[misfitAt].Mean / float64(s.Observations)
 	size := math.Sqrt(s.MisfitPerDatum)
 	switch low, high := chiSquared(s.Observations); {
 	case s.MisfitPerDatum > high:
-		remedy := fmt.Sprintf("Raise prior.modes, prior.boundary_modes or prior.sd, and check the model's settings "+
-			"and the readings. If the noise is really larger, multiply its sd by %.3g.", size)
+		remedy := loosen(info)
+		if len(info.Numbers) == 0 && !info.AllModes {
+			remedy += "Or raise prior.modes, prior.boundary_modes or prior.sd. "
+		}
+		remedy += fmt.Sprintf("Check the model's settings and the readings. If the noise is really larger, multiply its sd by %.3g.", size)
 		if !s.Verdict.Converged {
-			remedy = "Let the run converge first. If the misfit stays: r" + remedy[1:]
+			remedy = "Let the run converge first. If the misfit stays: " + strings.ToLower(remedy[:1]) + remedy[1:]
 		}
 		s.find(PoorFit, remedy, "The model does not explain the data: the misfit per datum is %.3g, where noise alone "+
 			"gives at most %.3g. The credible bands are likely too narrow.", s.MisfitPerDatum, high)
@@ -108,12 +133,15 @@ func (s *Summary) findMisfit() {
 
 // findPriorConflict looks for coefficients far larger than their standard normal prior allows.
 func (s *Summary) findPriorConflict(info numerics.Info) {
-	var squares float64
-	for _, z := range s.Variables[coefficientsAt:][:info.Coefficients] {
-		squares += (z.Mean*z.Mean + z.SD*z.SD) / float64(info.Coefficients)
+	if len(s.Modes) == 0 {
+		return
 	}
-	if _, high := chiSquared(info.Coefficients); s.Verdict.Converged && squares > max(high, 2) {
-		s.find(PriorConflict, "Check prior.mean, raise prior.sd or prior.boundary_sd, or allow a rougher field with a "+
+	var squares float64
+	for _, z := range s.Modes {
+		squares += (z.Mean*z.Mean + z.SD*z.SD) / float64(len(s.Modes))
+	}
+	if _, high := chiSquared(len(s.Modes)); s.Verdict.Converged && squares > max(high, 2) {
+		s.find(PriorConflict, loosen(info)+"Or check prior.mean, raise prior.sd or prior.boundary_sd, or allow a rougher field with a "+
 			"smaller prior.s or prior.length (a larger prior.tau).",
 			"The data pull the field far outside the prior: its coefficients are %.2g times the size that the prior expects.",
 			math.Sqrt(squares))
@@ -127,19 +155,19 @@ func (s *Summary) findInformedModes(info numerics.Info) {
 	for _, size := range info.Loops {
 		available -= size
 	}
-	if info.Modes == 0 || info.Modes >= available {
+	if info.AllModes || info.Modes == 0 || info.Modes >= available {
 		return
 	}
 	count := min(max(info.Modes/10, 3), info.Modes)
 	var variance float64
-	for _, z := range s.Variables[coefficientsAt+info.Modes-count:][:count] {
+	for _, z := range s.Modes[info.Modes-count:][:count] {
 		if !(z.ESSBulk >= 100) {
 			return // chains that have not mixed understate the spread
 		}
 		variance += z.SD * z.SD / float64(count)
 	}
 	if variance < 0.5 {
-		s.find(TooFewModes, fmt.Sprintf("Raise prior.modes, to %d for a start.", min(2*info.Modes, available)),
+		s.find(TooFewModes, fmt.Sprintf(`Set modes = "all" under [prior], as learn = true does by default. Or raise prior.modes, to %d for a start.`, min(2*info.Modes, available)),
 			"The data still inform the last of the %d modes, whose posterior sd is %.0f%% of the prior's. "+
 				"They hold finer detail than the modes can show, and the credible bands leave it out.",
 			info.Modes, 100*math.Sqrt(variance))

@@ -65,11 +65,12 @@ func (s *Summary) WriteJSON(w io.Writer) error {
 		MinESSTail     Number    `json:"min_ess_tail"`
 		MisfitPerDatum Number    `json:"misfit_per_datum"`
 		Findings       []Finding `json:"findings"`
+		Notes          []Finding `json:"notes"`
 		Variables      []Figures `json:"variables"`
 	}{
 		s.Verdict.Converged, s.Verdict.Reason, s.Chains, s.Draws,
 		Number(s.Verdict.MaxRhat), Number(s.Verdict.MinESSBulk), Number(s.Verdict.MinESSTail), Number(s.MisfitPerDatum),
-		append([]Finding{}, s.Findings...), variables,
+		append([]Finding{}, s.Findings...), append([]Finding{}, s.Notes...), variables,
 	})
 }
 

@@ -11,9 +11,9 @@ import (
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
 
-// Rule is the stop rule. Draws have converged when lp__, the misfit, every
-// coefficient and theta at the model's watched points all have a small enough
-// R-hat, a large enough bulk and tail ESS, and no stuck chain.
+// Rule is the stop rule. Draws have converged when the unknown numbers, lp__,
+// the misfit, every coefficient and theta at the model's watched points all have
+// a small enough R-hat, a large enough bulk and tail ESS, and no stuck chain.
 //
 // A Rule serves one goroutine at a time.
 type Rule struct {

@@ -57,6 +57,23 @@ func (r Run) Assess() Verdict {
 	return NewRule(r.Model, r.TargetESS, r.MaxRhat).Assess(r.Chains, r.Draws())
 }
 
+// Thinned returns the run with about so many draws in all, evenly spaced in every chain.
+func (r Run) Thinned(draws int) Run {
+	have, keep := r.Draws(), (draws+len(r.Chains)-1)/len(r.Chains)
+	if keep >= have {
+		return r
+	}
+	chains := make([]mcmc.Draws, len(r.Chains))
+	for c, chain := range r.Chains {
+		for k := range keep {
+			i := (2*k + 1) * have / (2 * keep)
+			chains[c].Append(chain.Slice(i, i+1))
+		}
+	}
+	r.Chains = chains
+	return r
+}
+
 // scratch is the memory of one goroutine: the draws of a few variables, and a
 // workspace to summarise them in.
 type scratch struct {

@@ -16,12 +16,15 @@ type Summary struct {
 	Chains, Draws      int     // Draws is per chain
 	TargetESS, MaxRhat float64 // the bounds that were applied
 	Variables          []Variable
-	Findings           []Finding
+	Findings           []Finding  // the warnings
+	Notes              []Finding  // what is worth knowing, and no fault
+	Numbers, Modes     []Variable // the parts of Variables that are unknown numbers, and the modes' coefficients
 
 	// MisfitPerDatum is the posterior mean of the squared residuals, in units
 	// of the noise, per reading: near 1 if the model explains the data. It is
 	// NaN for draws without a model.
 	MisfitPerDatum float64
+	ChainMisfits   []float64 // the same for each chain
 	Observations   int
 }
 
@@ -42,8 +45,8 @@ func (v *Variable) describe(w *stats.Workspace, chains [][]float64, m mixing) {
 	v.mixing = m
 }
 
-// Summarize judges all of a run's draws by its stop rule. The variables are
-// lp__, misfit, the coefficients z.1, z.2, ... and theta at the watched points.
+// Summarize judges all of a run's draws by its stop rule. The variables are the unknown
+// numbers, lp__, misfit, the modes' coefficients z.1, z.2, ... and theta at the watched points.
 func Summarize(run Run) (*Summary, error) {
 	info := run.Model.Info()
 	s := &Summary{
@@ -56,6 +59,7 @@ func Summarize(run Run) (*Summary, error) {
 	rule := NewRule(run.Model, run.TargetESS, run.MaxRhat)
 	if s.Draws > 0 {
 		s.Variables = slice.Map(rule.names, func(name string) Variable { return Variable{Name: name} })
+		s.Numbers, s.Modes = s.Variables[:len(info.Numbers)], s.Variables[len(info.Numbers)+coefficientsAt:][:rule.dim]
 	}
 	s.Verdict = rule.apply(run.Chains, s.Draws, false, s.Variables)
 	advice := moreDraws
@@ -64,9 +68,11 @@ func Summarize(run Run) (*Summary, error) {
 	}
 	s.findConvergence(advice)
 	if s.Draws > 0 {
-		s.findMisfit()
+		s.measureFit(run, info)
+		s.findMisfit(info)
 		s.findPriorConflict(info)
 		s.findInformedModes(info)
+		s.judgeNumbers(run, info)
 		s.findRejections(run.Chains)
 	}
 	s.repeat(slices.Concat(run.Warnings, info.Warnings, run.Model.Plan().Warnings()))
@@ -125,9 +131,11 @@ func wholeNumbers(chains [][]float64) bool {
 }
 
 // Worst returns up to k variables, the furthest from passing first.
-func (s *Summary) Worst(k int) []Variable {
+func (s *Summary) Worst(k int) []Variable { return s.worstOf(s.Variables, k) }
+
+func (s *Summary) worstOf(variables []Variable, k int) []Variable {
 	b := bounds{s.TargetESS, s.MaxRhat}
-	sorted := slices.SortedStableFunc(slices.Values(s.Variables), func(x, y Variable) int {
+	sorted := slices.SortedStableFunc(slices.Values(variables), func(x, y Variable) int {
 		return cmp.Compare(b.shortfall(y.mixing), b.shortfall(x.mixing))
 	})
 	return sorted[:min(k, len(sorted))]

@@ -27,8 +27,8 @@ func (s *Summary) Headline() string {
 	return "Not converged, with " + size + ": " + s.Verdict.Reason + "."
 }
 
-// WriteText writes the summary for people: the verdict, the findings, then the
-// worst variables, or all of them.
+// WriteText writes the summary for people: the verdict, the findings, the unknown
+// numbers, then the worst variables, or all of them.
 func (s *Summary) WriteText(w io.Writer, all bool) error {
 	var b bytes.Buffer
 	fmt.Fprintln(&b, Printable(s.Headline()))
@@ -40,10 +40,19 @@ func (s *Summary) WriteText(w io.Writer, all bool) error {
 		b.WriteByte('\n')
 		paragraph(&b, "Warning: ", f.Text+" "+f.Remedy)
 	}
-	shown := s.Variables
-	if !all && len(shown) > shortTable {
-		shown = s.Worst(worstShown)
-		fmt.Fprintf(&b, "\nThe %d of %d variables that mix worst ('diagnostics summary --all' lists all):", len(shown), len(s.Variables))
+	for _, f := range s.Notes {
+		b.WriteByte('\n')
+		paragraph(&b, "Note: ", f.Text+" "+f.Remedy)
+	}
+	shown, noun := s.Variables[len(s.Numbers):], "variables"
+	if len(s.Numbers) > 0 {
+		b.WriteString("\nThe unknown numbers:\n")
+		writeVariables(&b, s.Numbers)
+		noun = "other variables"
+	}
+	if n := len(shown); !all && n > shortTable {
+		shown = s.worstOf(shown, worstShown)
+		fmt.Fprintf(&b, "\nThe %d of %d %s that mix worst ('diagnostics summary --all' lists all):", len(shown), n, noun)
 	}
 	if len(shown) > 0 {
 		b.WriteByte('\n')

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
@@ -20,29 +21,35 @@ type Model interface {
 // Name returns the name of element i, from 0, of a vector. Names count from 1, as Stan's do.
 func Name(vector string, i int) string { return vector + "." + strconv.Itoa(i+1) }
 
-// watchList holds the variables by which a run is judged: lp__, the misfit,
-// every coefficient, and theta at well-spread points.
+// watchList holds the variables by which a run is judged: the unknown numbers,
+// lp__, the misfit, the modes' coefficients, and theta at well-spread points.
 type watchList struct {
-	model  Model
-	dim    int
-	places []numerics.Place
-	names  []string
+	model   Model
+	numbers []numerics.Number
+	dim     int // coefficients of the modes
+	theta   numerics.Quantity
+	places  []numerics.Place
+	names   []string
 }
 
-// The positions of variables in a watchList.
+// The positions of variables in a watchList, counted from the end of the numbers.
 const (
 	misfitAt       = 1
 	coefficientsAt = 2
 )
 
 func newWatchList(model Model) watchList {
-	rows := slices.Sorted(slices.Values(model.Watched()))
-	l := watchList{model, model.Info().Coefficients, Places(rows), []string{"lp__", "misfit"}}
+	info, rows := model.Info(), slices.Sorted(slices.Values(model.Watched()))
+	l := watchList{model: model, numbers: info.Numbers, dim: info.Coefficients - len(info.Numbers), theta: numerics.Theta, places: Places(rows)}
+	if info.AllModes { // theta itself would take solves for every draw
+		l.theta = numerics.SampledTheta
+	}
+	l.names = append(slice.Map(l.numbers, func(n numerics.Number) string { return n.Name }), "lp__", "misfit")
 	for k := range l.dim {
 		l.names = append(l.names, Name("z", k))
 	}
 	for _, row := range rows {
-		l.names = append(l.names, Name("theta", row))
+		l.names = append(l.names, Name(string(l.theta), row))
 	}
 	return l
 }
@@ -62,17 +69,27 @@ func groupSize(draws int) int { return min(max(blockValues/draws&^3, 4), 32) }
 // groups divides the variables. It depends on the number of draws alone, and
 // so does the rounding of a variable's values.
 func (l watchList) groups(draws int) []group {
-	groups := []group{{0, coefficientsAt, true, func(chain mcmc.Draws, out []float64) error {
+	var groups []group
+	for k, number := range l.numbers {
+		groups = append(groups, group{k, k + 1, false, func(chain mcmc.Draws, out []float64) error {
+			for i := range chain.Len() {
+				out[i] = number.Of(chain.At(i))
+			}
+			return nil
+		}})
+	}
+	first := len(l.numbers) + coefficientsAt
+	groups = append(groups, group{len(l.numbers), first, true, func(chain mcmc.Draws, out []float64) error {
 		for i := range chain.Len() {
 			out[i] = chain.LogDensity(i)
 		}
 		copy(out[chain.Len():], chain.Misfit)
 		return nil
-	}}}
+	}})
 	size := min(groupSize(draws), 8) // a cache line
 	for from := 0; from < l.dim; from += size {
 		to := min(from+size, l.dim)
-		groups = append(groups, group{coefficientsAt + from, coefficientsAt + to, false, func(chain mcmc.Draws, out []float64) error {
+		groups = append(groups, group{first + from, first + to, false, func(chain mcmc.Draws, out []float64) error {
 			n := chain.Len()
 			for i := range n {
 				for k, z := range chain.At(i)[from:to] {
@@ -85,7 +102,7 @@ func (l watchList) groups(draws int) []group {
 	for places := range slices.Chunk(l.places, groupSize(draws)) {
 		from := groups[len(groups)-1].to
 		groups = append(groups, group{from, from + len(places), true, func(chain mcmc.Draws, out []float64) error {
-			return l.model.Evaluate(numerics.Theta, places, chain.Z, out)
+			return l.model.Evaluate(l.theta, places, chain.Z, out)
 		}})
 	}
 	return groups

@@ -8,7 +8,6 @@ import (
 	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
 	"github.com/graphpcn/graphpcn/diagnostics/internal/stats"
 	"github.com/graphpcn/graphpcn/numerics"
-	"github.com/graphpcn/graphpcn/numerics/mcmc"
 )
 
 // Bounds on the work for one field, which keep a report to seconds however large the run. They count operations
@@ -55,7 +54,7 @@ func (d *Data) evaluate(ctx context.Context, run posterior.Run, o Options) error
 		if places == nil {
 			continue
 		}
-		part := thinned(run, draws)
+		part := run.Thinned(draws)
 		summaries, err := posterior.Field(ctx, part, q, places)
 		if err != nil && ctx.Err() == nil && q == numerics.U { // a lost chain must not cost the page that explains it
 			d.Notes = append(d.Notes, fmt.Sprintf("The field u and the fit are left out: %v.", err))
@@ -75,23 +74,6 @@ func (d *Data) evaluate(ctx context.Context, run posterior.Run, o Options) error
 		}
 	}
 	return nil
-}
-
-// thinned returns a run with about so many draws in all, evenly spaced in every chain.
-func thinned(run posterior.Run, draws int) posterior.Run {
-	have, keep := run.Draws(), (draws+len(run.Chains)-1)/len(run.Chains)
-	if keep >= have {
-		return run
-	}
-	chains := make([]mcmc.Draws, len(run.Chains))
-	for c, chain := range run.Chains {
-		for k := range keep {
-			i := (2*k + 1) * have / (2 * keep)
-			chains[c].Append(chain.Slice(i, i+1))
-		}
-	}
-	run.Chains = chains
-	return run
 }
 
 func newField(q numerics.Quantity, summaries []stats.Summary) Field {

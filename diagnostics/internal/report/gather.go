@@ -109,13 +109,12 @@ func (d *Data) judge(run posterior.Run) error {
 	}
 	info := run.Model.Info()
 	d.Modes.Interior = info.Modes
-	first := slices.IndexFunc(s.Variables, func(v posterior.Variable) bool { return v.Name == "z.1" })
-	for k := range info.Coefficients {
-		d.Modes.SD = append(d.Modes.SD, s.Variables[first+k].SD)
+	for _, z := range s.Modes {
+		d.Modes.SD = append(d.Modes.SD, z.SD)
 	}
-	for _, chain := range run.Chains {
+	for c, chain := range run.Chains {
 		d.Chains = append(d.Chains, Chain{
-			MisfitPerDatum: 2 * stat.Mean(chain.Misfit, nil) / float64(info.Observations),
+			MisfitPerDatum: s.ChainMisfits[c],
 			Divergent:      int(floats.Sum(chain.Divergent)), Failed: int(floats.Sum(chain.Failed)),
 		})
 	}
