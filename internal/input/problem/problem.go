@@ -42,7 +42,7 @@ type Stop struct {
 
 // Load reads all that a run needs.
 func Load(path string) (*File, error) {
-	return load(path, (*loader).readObservations, (*loader).readSampler)
+	return load(path, (*loader).readObservations, (*loader).readSampler, (*loader).needUnknowns)
 }
 
 // LoadForward reads what a forward solve needs. The observations need not exist yet.
@@ -80,6 +80,7 @@ func Survey(path string) (f *File, faults []error, err error) {
 	l.readPrior()
 	l.readObservations()
 	l.readSampler()
+	l.needUnknowns()
 	return l.File, l.errs, nil
 }
 

@@ -66,7 +66,8 @@ func (l *loader) readPrior() {
 	p.BoundaryModes = optional(l, "prior.boundary_modes", l.integer("prior.boundary_modes", 0, maxModes))
 	p.Mean = l.field("prior.mean", false)
 	p.SD, p.Uniform = l.readPriorSD()
-	p.Learn, p.Trend = l.boolean(learnKey), l.readTrend()
+	p.Learn = l.boolean(learnKey)
+	p.Trend = l.readTrend()
 	p.BoundarySD = optional(l, "prior.boundary_sd", l.nonNegative("prior.boundary_sd"))
 	p.Neighbors = l.integer("prior.neighbors", 1, maxNeighbors)
 	if l.has("prior.tau") && l.has("prior.length") {

@@ -151,7 +151,12 @@ func (l *loader) readTrend() (fields [][]float64) {
 	}
 	for i, item := range items {
 		l.values[trendName(i)] = item
-		fields = append(fields, l.field(trendName(i), false))
+		field := l.field(trendName(i), false)
+		meanUnknown := l.hasRange(meanKey) || l.Problem.Prior.Learn && !l.has(meanKey)
+		if len(field) > 0 && slices.Min(field) == slices.Max(field) && (meanUnknown || field[0] == 0) {
+			l.fail(trendName(i), "is %v at every point, so its multiple cannot be told from the mean: remove it", field[0])
+		}
+		fields = append(fields, field)
 	}
 	return fields
 }
@@ -191,7 +196,14 @@ func (f *File) Unknowns() (all []Unknown) {
 	return all
 }
 
-// identifyUnknowns adds this file's keys to an identity. It changes nothing for a problem that uses none of them.
+// needUnknowns refuses a problem in which all is fixed. It follows the reading of all sections.
+func (l *loader) needUnknowns() {
+	if len(l.errs) == 0 && l.Problem.Prior.Uniform && len(l.Unknowns()) == 0 {
+		l.fail(sdKey, "is 0 and no number is unknown, so there is nothing to infer: add a trend, write a number as %s, or leave out the mean under learn = true", betweenForm)
+	}
+}
+
+// identifyUnknowns adds to an identity what is unknown, and how. It changes nothing if all is fixed and cut off.
 func (f *File) identifyUnknowns(id map[string]string) {
 	p := f.Problem.Prior
 	for _, u := range f.Unknowns() {
