@@ -61,3 +61,16 @@ func TestWhatWouldStopARunIsAWarning(t *testing.T) {
 	_, err := File(t.Context(), "absent.ply")
 	inputtest.Refused(t, err, "absent.ply: no such file")
 }
+
+func TestGroupsAreListed(t *testing.T) {
+	inputtest.Folder(t, map[string]string{"a.msh": "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n1\n1 1 \"inlet\"\n$EndPhysicalNames\n" +
+		"$Nodes\n3\n1 0 0 0\n2 1 0 0\n3 0 1 0\n$EndNodes\n$Elements\n2\n1 1 2 1 1 1 2\n2 2 2 0 1 1 2 3\n$EndElements\n"})
+	r, err := File(t.Context(), "a.msh")
+	if err != nil {
+		t.Fatal(err)
+	}
+	var plain bytes.Buffer
+	if err := r.WriteText(&plain); err != nil || r.Faces != 1 || !strings.Contains(plain.String(), "group       \"inlet\": 2 points on lines\n") {
+		t.Errorf("got %v\n%s", err, &plain)
+	}
+}

@@ -83,7 +83,7 @@ func (l *faceList) geometry(path string, points int) (faces [][]int, warnings []
 	if l.solids > 0 {
 		taken := "its points are taken without cells"
 		if len(faces) > 0 {
-			taken = "only the surface of its " + text.Count(len(faces), "face") + " is used, and nothing inside"
+			taken = "only the surface of its " + text.Count(len(faces), "face") + " is used (for the inside, give the points without faces)"
 		}
 		warnings = append(warnings, fmt.Sprintf("this is a solid: ignored %s of a volume or of high order, so %s; to work on the surface of a volume, extract it first (ParaView's Extract Surface, or gmsh -2)", text.Count(l.solids, "cell"), taken))
 	}

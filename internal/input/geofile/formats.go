@@ -27,13 +27,13 @@ func xmlRoot(name string) *regexp.Regexp {
 	return starts(`(?:<[?!](?s:.*?)>\s*)*<` + name + `\b`)
 }
 
-var formats = append([]format{
+var formats = []format{
 	{readNPY, ".npy", []string{npyMagic}, nil},
-	{readPLY, ".ply", []string{"ply\n", "ply\r"}, nil},
-	{readVTK, ".vtk", []string{"# vtk DataFile"}, nil},
-	{readOBJ, ".obj", nil, nil},
+	{readPLY, ".ply", []string{"ply\n", "ply\r"}, starts(`ply\s+format `)},
+	{readVTK, ".vtk", []string{"# vtk DataFile"}, starts(`# vtk DataFile`)},
+	{readOBJ, ".obj", nil, starts(`((#|mtllib |[og] ).*\s+)*(v[nt]?([ \t]+[-+.\deE]+){2,}\s+){3}`)},
 	{readOFF, ".off .coff .noff", nil, starts(`[CN]?OFF\s+(#|\d)`)},
-	{readSTL, ".stl", nil, nil},
+	{readSTL, ".stl", nil, starts(`(?i:solid.*\s+facet normal)`)},
 	{readVTKXML, ".vtu .vtp .vts .vti .vtr .vtm .pvtu .pvtp .pvts .pvd", nil, xmlRoot("VTKFile")},
 	{readGIFTI, ".gii", nil, xmlRoot("GIFTI")},
 	{readGmsh, ".msh", nil, starts(`\$(MeshFormat|NOD|Comments)\s`)},
@@ -42,25 +42,28 @@ var formats = append([]format{
 	{readESRI, "", nil, starts(`(?i:(ncols|nrows|[xy]llc(orner|enter)|cellsize)\s+[-+.,\deE]+\s+){2}`)},
 	{readLAS, ".las .laz", []string{"LASF"}, nil},
 	{readPCD, ".pcd", nil, starts(`# \.PCD\b|(#.*\s+)*VERSION .*\s+FIELDS `)},
-}, unread...)
+}
 
 // unread are refused by name. Many have the look of a table, and must not pass for one.
 var unread = []format{
-	{refuse("a glTF, FBX, COLLADA, 3MF, X3D, VRML or USD scene", asMesh), ".glb .gltf .fbx .dae .3mf .3ds .x3d .wrl .usd .usda .usdz .blend", []string{"glTF"}, starts(`#VRML|#usda`)},
-	{refuse("a CAD model (STEP, IGES, BREP, DXF or Gmsh's GEO), not a mesh", "mesh its surface with gmsh -2"), ".step .stp .iges .igs .brep .dxf .dwg .geo", nil, starts(`ISO-10303-21|0\s+SECTION\s`)},
+	{refuse("a glTF, FBX, COLLADA, 3MF, X3D, VRML, USD or similar scene", asMesh), ".glb .gltf .fbx .dae .3mf .3ds .x3d .wrl .usd .usda .usdz .blend", []string{"glTF"}, starts(`#VRML|#usda`)},
+	{refuse("a CAD model (STEP, IGES, BREP, DXF or Gmsh's GEO), not a mesh", "mesh its surface with gmsh -2"), ".step .stp .iges .igs .brep .dxf .dwg", nil,
+		starts(`ISO-10303-21|0\s+SECTION\s|(.*\n)*\s*(SetFactory\(|Point\(\d+\) *=)`)},
 	{refuse("a mesh of Medit, Abaqus, Nastran, SU2, I-DEAS, Triangle or TetGen", byMeshio), ".mesh .meshb .bdf .nas .su2 .unv .node .ele", nil,
 		starts(`(?i:MeshVersionFormatted|(\*\*.*\s+)*\*(Heading|Node|Part)\b|NDIME=)`)},
 	{refuse("a mesh of Exodus, MED, CGNS, XDMF or VTKHDF", byMeshio), ".exo .ex2 .med .cgns .xdmf .xmf .vtkhdf", nil, nil},
-	{refuse("a Fluent mesh", byMeshio), "", nil, starts(`\([012] +["\d][^,\n]*\)\s*\(\d+ `)},
-	{refuse("a GOCAD surface", asMesh), "", nil, starts(`GOCAD `)},
+	{refuse("a mesh of AVS, FLAC3D, Kratos, Netgen or AFLR", byMeshio), ".avs .f3grid .mdpa .ugrid", nil, starts(`mesh3d\s`)},
+	{refuse("a Tecplot file of elements or blocks", byMeshio), "", []string{"#!TDV"},
+		starts(`(?i:(#.*\s+)*(TITLE|VARIABLES|ZONE)\b(?s:.*)= *"?(FE(POINT|BLOCK|LINE|TRI|QUAD|TET|BRICK|POLY)|BLOCK))`)},
+	{refuse("a surface of GOCAD, GTS, BYU, COMSOL or SMS", asMesh), ".gts .byu .mphtxt .2dm", nil, starts(`GOCAD |MESH2D\s`)},
 	{refuse("an E57 or PTX scan", "export it as LAS, PLY or XYZ"), ".e57 .ptx", []string{"ASTM-E57"}, nil},
 	{refuse("a GeoTIFF, Surfer, GRASS or other raster", "convert it to an ESRI ASCII grid with gdal_translate -of AAIGrid"), ".tif .tiff .hgt .bil .flt .adf", []string{"II*\x00", "MM\x00*", "DSBB", "DSRB"},
 		starts(`DSAA\s|north:\s*\S+\s+south:`)},
-	{refuse("a shapefile, GeoPackage, KML or GeoJSON layer", "export its points as CSV, as with ogr2ogr -f CSV -lco GEOMETRY=AS_XYZ"), ".shp .gpkg .kml .kmz .geojson .gpx", nil, nil},
+	{refuse("a shapefile, GeoPackage, KML, WKT or GeoJSON layer", "export its points as CSV, as with ogr2ogr -f CSV -lco GEOMETRY=AS_XYZ"), ".shp .gpkg .kml .kmz .geojson .gpx .wkt", nil, nil},
 	{refuse("a NIfTI, CIFTI or MGH image, or a FreeSurfer annotation", "save the surface or its values as GIFTI"), ".nii .mgh .mgz .annot", nil, nil},
 	{refuse("an OpenDocument or binary Excel workbook", "save it as .xlsx or CSV"), ".ods .xlsb", nil, nil},
 	{refuse("JSON or TOML", asAny), ".json .toml", nil, starts(`(\[\s*)?\{\s*"`)},
-	{refuse("XML or HTML of a kind that is not known", asAny), "", nil, starts(`(?i:<\?xml|<!DOCTYPE|<html)`)},
+	{refuse("XML or HTML of a kind that is not known", asAny), ".svg", nil, starts(`(?i:<\?xml|<!DOCTYPE|<html)|<\w+ [\w:]+="`)},
 	{refuse("a pointer of Git LFS, not the file itself", "fetch the file with git lfs pull"), "", []string{"version https://git-lfs"}, nil},
 }
 
@@ -76,30 +79,34 @@ func refuse(what, remedy string) reader {
 	}
 }
 
-// readerFor trusts a format's first bytes over the file's extension. Any other file is a table.
+// readerFor trusts the start of a file over its extension. A file of no known format is a table.
 func readerFor(path, data, sheet string) reader {
-	if table.IsWorkbook(data) {
+	top, ext := text.Unicode(data[:min(len(data), 4096)]), text.Ext(path)
+	switch {
+	case table.IsWorkbook(data):
 		return func(path, data string) (*content, error) {
 			t, err := table.ParseWorkbook(path, data, sheet)
 			return &content{table: t}, err
 		}
+	case ext == ".stl" && isBinarySTL(data): // its title may be any text
+		return readSTL
 	}
-	top, ext := text.Unicode(data[:min(len(data), 4096)]), text.Ext(path)
-	i := slices.IndexFunc(formats, func(f format) bool {
-		return slices.ContainsFunc(f.magic, func(m string) bool { return strings.HasPrefix(data, m) }) || f.start != nil && f.start.MatchString(top)
-	})
-	named := slices.IndexFunc(formats, func(f format) bool { return slices.Contains(strings.Fields(f.extensions), ext) })
-	// A format with no extension of its own, such as any XML, yields to one that has this one. The title of a binary
-	// STL file may be any text.
-	if i < 0 || named >= 0 && formats[i].magic == nil && (ext == ".stl" || strings.HasPrefix(strings.TrimSpace(top), "<") && formats[i].extensions == "") {
-		i = named
+	magic := func(f format) bool {
+		return slices.ContainsFunc(f.magic, func(m string) bool { return strings.HasPrefix(data, m) })
 	}
-	// An archive is called one, whatever it is named. Formats that are archives have a better message of their own.
-	if err := text.Foreign(path, data); err != nil && (i < 0 || i < len(formats)-len(unread) && ext != ".stl") {
+	start := func(f format) bool { return f.start != nil && f.start.MatchString(top) }
+	named := func(f format) bool { return slices.Contains(strings.Fields(f.extensions), ext) }
+	those := func(among []format, fits func(format) bool) []format {
+		return slices.DeleteFunc(slices.Clone(among), func(f format) bool { return !fits(f) })
+	}
+	if sure := slices.Concat(those(formats, magic), those(formats, start), those(unread, magic), those(unread, named)); len(sure) > 0 {
+		return sure[0].read
+	}
+	if err := text.Foreign(path, data); err != nil {
 		return func(string, string) (*content, error) { return nil, err }
 	}
-	if i >= 0 {
-		return formats[i].read
+	if likely := slices.Concat(those(formats, named), those(unread, start)); len(likely) > 0 {
+		return likely[0].read
 	}
 	return func(path, data string) (*content, error) {
 		t, err := table.Parse(path, data)

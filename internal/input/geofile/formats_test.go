@@ -220,6 +220,8 @@ var brokenFormats = [][3]string{
 
 	{"a.txt", "MeshVersionFormatted 2\nDimension 3\nVertices\n4\n" + squareText, "Medit"},
 	{"a.inp", "** job\n*NODE\n1, 0, 0, 0\n2, 1, 0, 0\n", "Abaqus"},
+	{"a.dat", "VARIABLES = X, Y, Z\nZONE N=4, E=1, F=FEPOINT, ET=TRIANGLE\n" + squareText + "1 2 3\n", "Tecplot"},
+	{"a.geo", "lc = 0.1;\nPoint(1) = {0, 0, 0, lc};\n", "gmsh -2"},
 	{"a.node", "2 2 0 0\n1 0 0\n2 1 0\n", "TetGen"},
 	{"a.msh", "(0 \"grid\")\n(2 3)\n", "Fluent"},
 	{"a.grd", "DSAA\n3 4\n0 1\n0 1\n0 1\n" + squareText, "Surfer"},
@@ -233,7 +235,9 @@ var brokenFormats = [][3]string{
 }
 
 func TestFormatsAreKnownWithoutTheirExtension(t *testing.T) {
-	for _, s := range formatSamples {
+	older := []sample{{"OBJ", "# scan\no a\n" + squareOBJ + "f 1 2 3\n", oneFacet, ""}, {"OFF", "OFF\n4 1 0\n" + squareText + "3 0 1 2\n", oneFacet, ""},
+		{"STL", "solid\n" + facetText + "endsolid\n", oneFacet, ""}, {"VTK", "\ufeff" + vtkText + "POLYGONS 1 4\n3 0 1 2\n", oneFacet, ""}}
+	for _, s := range slices.Concat(older, formatSamples) {
 		if f, err := parse("a.txt", s.data); err != nil || fmt.Sprint(f.Cloud.Faces) != s.faces {
 			t.Errorf("%s: got %v, %v", s.name, f, err)
 		}
@@ -241,7 +245,7 @@ func TestFormatsAreKnownWithoutTheirExtension(t *testing.T) {
 }
 
 func TestTablesAreNotTakenForOtherFormats(t *testing.T) {
-	for _, top := range []string{"ncols 3\nx y z\n", "OFF\tshore\tsurvey\nx y z\n", "VERSION 2\nx y z\n", "# .PCDs merged\n", "*Nodes of the plate*\n", "<x> <y> <z>\n"} {
+	for _, top := range []string{"ncols 3\nx y z\n", "OFF\tshore\tsurvey\nx y z\n", "VERSION 2\nx y z\n", "# .PCDs merged\n", "*Nodes of the plate*\n", "<x> <y> <z>\n", "TITLE = plate\nZONE F=POINT\n"} {
 		if f, err := parse("a.asc", top+squareText); err != nil || !slices.Equal(f.Cloud.Coords, square) {
 			t.Errorf("%q: got %v, %v", top, f, err)
 		}
@@ -326,5 +330,12 @@ func TestHalfFloats(t *testing.T) {
 		if got := halfFloat(bits); got != want {
 			t.Errorf("%#x is %v, not %v", bits, got, want)
 		}
+	}
+}
+
+func TestWithheldPointsKeepTheirRows(t *testing.T) {
+	f, err := parse("a.las", lasFile(2, 0, "", lasPoint(0, 2), lasPoint(1, 128+2), lasPoint(2, 2)))
+	if err != nil || fmt.Sprint(f.Cloud.Coords) != "[0 0 0 NaN NaN NaN 1 2 0.5]" || len(f.Warnings) != 1 {
+		t.Errorf("got %v, %v", f, err)
 	}
 }

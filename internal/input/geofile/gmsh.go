@@ -31,6 +31,9 @@ func readGmsh(path, data string) (*content, error) {
 	if !gmshBinary.MatchString(data[:min(len(data), 4096)]) {
 		r.stream = textStream(path, data)
 	}
+	if strings.HasPrefix(r.peek(), "(") {
+		return refuse("a Fluent mesh, not one of Gmsh", byMeshio)(path, data)
+	}
 	for word := r.word(); word != ""; word = r.word() {
 		name, ok := strings.CutPrefix(word, "$")
 		if !ok || r.sizeType.size == 0 && name != "MeshFormat" && name != "Comments" {

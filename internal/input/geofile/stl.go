@@ -15,11 +15,8 @@ const (
 
 // readSTL tells the two forms apart by size and content, since many binary files start with "solid" too.
 func readSTL(path, data string) (*content, error) {
-	claimed := -1.0
-	if len(data) >= stlStart {
-		claimed = scalar{'u', 4}.decode(data[stlTitle:], false)
-	}
-	if claimed >= 0 && float64(len(data)) == stlStart+stlFacet*claimed {
+	claimed := stlClaim(data)
+	if isBinarySTL(data) {
 		return readBinarySTL(path, data, claimed)
 	}
 	s := textStream(path, data)
@@ -32,6 +29,18 @@ func readSTL(path, data string) (*content, error) {
 		claimed = float64((len(data) - stlStart) / stlFacet)
 	}
 	return readBinarySTL(path, data, claimed)
+}
+
+// stlClaim returns the count of facets that a binary file would have, or -1 if it is too short.
+func stlClaim(data string) float64 {
+	if len(data) < stlStart {
+		return -1
+	}
+	return uint32Type.decode(data[stlTitle:], false)
+}
+
+func isBinarySTL(data string) bool {
+	return len(data) >= stlStart && float64(len(data)) == stlStart+stlFacet*stlClaim(data)
 }
 
 func readBinarySTL(path, data string, claimed float64) (*content, error) {
