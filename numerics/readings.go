@@ -29,6 +29,8 @@ type Readings struct {
 	Coords []float64 // of each reading, one after another
 	Values []float64
 	SD     []float64 // of each reading's noise; where that is unknown, a likely value
+
+	Correlated bool // the noise has a full covariance
 }
 
 // readings are Readings on the nodes.
@@ -52,6 +54,7 @@ func (m *Model) Readings() Readings {
 	}
 	r := m.points.Readings
 	out := Readings{Coords: slices.Clone(r.Coords), Values: slices.Clone(r.Values), SD: slices.Clone(r.SD)}
+	out.Correlated = m.posterior.Likelihood.Whitener.Rows > 0
 	if h := m.posterior.Hierarchy; h != nil {
 		floats.Scale(m.posterior.Prior.Value(posterior.KeyNoise, m.plan.Mode(), h.Unit)/h.Unit, out.SD)
 	}

@@ -37,24 +37,33 @@ const (
 // if places is nil. ESSTail and MCSEMean are left undefined. It works through
 // blocks of places on all cores, in memory that does not grow with their number.
 func Field(ctx context.Context, run Run, q numerics.Quantity, places []numerics.Place) ([]stats.Summary, error) {
-	if err := run.NeedDraws(); err != nil {
+	places = run.orAll(places)
+	summaries := make([]stats.Summary, len(places))
+	err := eachPlace(ctx, run, q, places, func(w *stats.Workspace, i int, chains [][]float64) { summaries[i] = settle(chains, w.Bulk) })
+	if err != nil {
 		return nil, err
 	}
-	places = run.orAll(places)
+	return summaries, nil
+}
+
+// eachPlace visits all draws of q at each place, on all cores. It evaluates each draw once.
+func eachPlace(ctx context.Context, run Run, q numerics.Quantity, places []numerics.Place, visit func(w *stats.Workspace, i int, chains [][]float64)) error {
+	if err := run.NeedDraws(); err != nil {
+		return err
+	}
 	fill := func(chain, from, to int, out []float64) error {
 		return run.Model.Evaluate(q, places[from:to], run.Chains[chain].Z, out)
 	}
 	if run.Model.Solves(q) {
 		solutions, err := solveAll(ctx, run, q, places)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		defer solutions.close()
 		fill = solutions.fill
 	}
-	summaries := make([]stats.Summary, len(places))
 	size := min(max(blockValues/(len(run.Chains)*run.Draws())&^7, 8), 128)
-	err := each(ctx, (len(places)+size-1)/size, func(s *scratch, block int) error {
+	return each(ctx, (len(places)+size-1)/size, func(s *scratch, block int) error {
 		from, to := block*size, min((block+1)*size, len(places))
 		s.shape(len(run.Chains), to-from, run.Draws())
 		for c := range run.Chains {
@@ -63,14 +72,10 @@ func Field(ctx context.Context, run Run, q numerics.Quantity, places []numerics.
 			}
 		}
 		for i := from; i < to; i++ {
-			summaries[i] = settle(s.variable(i-from), s.Bulk)
+			visit(&s.Workspace, i, s.variable(i-from))
 		}
 		return nil
 	})
-	if err != nil {
-		return nil, err
-	}
-	return summaries, nil
 }
 
 // settle summarises a field's draws. If they differ only by rounding, as at a

@@ -1,0 +1,46 @@
+package posterior
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/graphpcn/graphpcn/diagnostics/internal/stats"
+	"github.com/graphpcn/graphpcn/numerics"
+)
+
+// noiseLevels returns the sd of a new reading's noise in each draw, chain after chain. It is nil unless the readings
+// are independent and share one level.
+func (r Run) noiseLevels() []float64 {
+	for _, number := range r.Model.Info().Numbers {
+		if number.Name == keyNoise {
+			return r.overDraws(number.Of)
+		}
+	}
+	readings := r.Model.Readings()
+	if readings.Correlated || slices.Min(readings.SD) != slices.Max(readings.SD) {
+		return nil
+	}
+	return slices.Repeat(readings.SD[:1], len(r.Chains)*r.Draws())
+}
+
+// SharesNoise reports whether the run has one noise level, known or not, that a new reading can take.
+func (r Run) SharesNoise() bool { return r.noiseLevels() != nil }
+
+// Prediction is the law of a new reading.
+type Prediction struct{ Mean, SD, Q025, Q50, Q975 float64 }
+
+// Predict returns the law of a new reading at each place: over the draws, the mixture of the Gaussians about u. noise
+// holds their sd at each place. NaN stands for each draw's own level, and needs [Run.SharesNoise].
+func Predict(ctx context.Context, run Run, places []numerics.Place, noise []float64) ([]Prediction, error) {
+	predictions, levels := make([]Prediction, len(places)), run.noiseLevels()
+	err := eachPlace(ctx, run, numerics.U, places, func(_ *stats.Workspace, i int, chains [][]float64) {
+		law := stats.Mixture{Means: slices.Concat(chains...), SDs: levels}
+		if !math.IsNaN(noise[i]) {
+			law.SDs = slices.Repeat(noise[i:i+1], len(law.Means))
+		}
+		mean, sd := law.Moments()
+		predictions[i] = Prediction{mean, sd, law.Quantile(0.025), law.Quantile(0.5), law.Quantile(0.975)}
+	})
+	return predictions, err
+}
