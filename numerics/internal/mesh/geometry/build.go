@@ -187,10 +187,8 @@ func (b *builder) fromPoints() error {
 	if b.Dimension == 2 {
 		b.adopt(smooth(b.Points(), b.tree, 2))
 		var doubts []int32
-		if b.Triangles, doubts = surface.Triangulate(b.Points(), b.tree, b.listed); len(doubts) > 0 && b.in.Boundary == nil && !b.in.Closed {
-			b.warn("%d gaps between the points, one beside row %d, were taken for uneven sampling and filled; "+
-				"if they are holes, list the boundary or give a mesh with faces", len(doubts), b.RowOf[doubts[0]])
-		}
+		b.Triangles, doubts = surface.Triangulate(b.Points(), b.tree, b.listed)
+		b.doubtSurface(doubts)
 		// A scan's stray returns are set aside. More than a few are a part that the user must hear of.
 		if used := slice.Mark(b.Len(), b.Triangles); count(used) >= b.Len()-b.Len()/100 {
 			b.dropUnused(used, "lie apart from the surface")

@@ -25,6 +25,8 @@ func (b *builder) fromCurve(must bool) (done bool, err error) {
 		return true, fault.Rowf(keyPoints, int(b.RowOf[fork]), "the points branch or cross here, so they are not one curve; "+
 			"keep one branch, sample more finely where the curve passes close to itself, or set dimension = 2 for a surface; "+orderRemedy)
 	}
+	longest := slices.MaxFunc(curves, func(c, d curve.Curve) int { return len(c.Path) - len(d.Path) })
+	b.doubtCurve(longest.Path, longest.Closed)
 	return true, nil
 }
 
