@@ -1,7 +1,6 @@
 package geometry
 
 import (
-	"maps"
 	"slices"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
@@ -75,31 +74,41 @@ func (b *builder) checkOrder() {
 	}
 }
 
-// separateCrossings undoes the merging of two rows where the segments pass through one place twice.
+// separateCrossings undoes the merging of rows where a curve passes through one place twice. The ends of lines stay
+// joined to whatever they meet, unless the rows are in order, when only the two ends may meet.
 func (b *builder) separateCrossings() {
-	at := cloud.NewIncidence(b.Len(), b.Segments)
-	passes := map[int][]int32{} // by row of a node with four segments: the nodes that it is joined to
-	for _, face := range b.in.Faces {
-		for k, row := range face {
-			if node := b.NodeOf[row]; len(face) == 2 && len(at.At(node)) == 4 && b.NodeOf[face[1-k]] != node {
-				passes[row] = append(passes[row], b.NodeOf[face[1-k]])
+	if b.Len() == len(b.NodeOf) {
+		return
+	}
+	segments := slices.DeleteFunc(slices.Clone(b.in.Faces), func(face []int) bool { return len(face) != 2 })
+	passes := cloud.NewSets(len(b.NodeOf)) // consecutive rows at one place
+	for _, s := range segments {
+		if b.NodeOf[s[0]] == b.NodeOf[s[1]] {
+			passes.Join(int32(s[0]), int32(s[1]))
+		}
+	}
+	next := make([][]int32, len(b.NodeOf)) // by pass: the nodes before and after it
+	for _, s := range segments {
+		for k, row := range s {
+			if pass, other := passes.Find(int32(row)), b.NodeOf[s[1-k]]; other != b.NodeOf[row] {
+				next[pass] = append(next[pass], other)
 			}
 		}
 	}
-	merged := slices.Clone(b.Segments)
-	for _, row := range slices.Sorted(maps.Keys(passes)) {
-		node := b.NodeOf[row]
-		first := passes[int(b.RowOf[node])]
-		if len(passes[row]) != 2 || len(first) != 2 || slices.ContainsFunc(first, func(v int32) bool { return slices.Contains(passes[row], v) }) {
+	for row, node := range b.NodeOf {
+		if pass := passes.Find(int32(row)); int(pass) != row {
+			b.NodeOf[row] = b.NodeOf[pass]
 			continue
 		}
-		b.NodeOf[row] = int32(b.Len())
-		for _, end := range at.At(node) {
-			if slices.Contains(passes[row], merged[end^1]) {
-				b.Segments[end] = b.NodeOf[row]
-			}
+		if node == Aside || int(b.RowOf[node]) == row || next[row] == nil {
+			continue
 		}
-		b.Coords, b.RowOf = append(b.Coords, b.in.Coords[row*b.Ambient:][:b.Ambient]...), append(b.RowOf, int32(row))
+		own, first := next[row], next[b.RowOf[node]]
+		crosses := len(own) == 2 && len(first) == 2 && !slices.Contains(first, own[0]) && !slices.Contains(first, own[1])
+		if crosses || b.in.Curve != "" && len(own)+len(first) > 2 {
+			b.NodeOf[row] = int32(b.Len())
+			b.Coords, b.RowOf = append(b.Coords, b.in.Coords[row*b.Ambient:][:b.Ambient]...), append(b.RowOf, int32(row))
+		}
 	}
 	b.listBoundary()
 }

@@ -95,8 +95,8 @@ func (b *builder) unusualGaps(onRim []bool) (nodes []int32) {
 	// Random points exceed this excess in about one cloud in a hundred. More even ones are held to less, in proportion.
 	most, overall := math.Log(1.7*math.Sqrt((math.Log(float64(b.Len()))+8)/math.Pi)), cloud.Quantile(scatters, 0.5)
 	limit := func(scatter float64) float64 {
-		s := max(scatter, overall) + floor
-		return min(most, max(math.Log(2.4), most*s/0.29), max(math.Log(1.9), 7.5*s))
+		s := max(0.6*scatter, overall) + floor // a hole adds to the scatter around it
+		return min(most, max(math.Log(2.25), most*s/0.29), max(math.Log(1.9), 8.5*s))
 	}
 	narrow := make([]float64, b.Len()) // the lower third of the widths at each node, which spares most triangles the search
 	var x []float64

@@ -18,8 +18,8 @@ func (b *builder) fromFaces() error {
 	}
 	given := b.in.Dimension
 	if b.Dimension == 1 {
-		b.Segments, _ = b.splitFaces()
 		b.separateCrossings()
+		b.Segments, _ = b.splitFaces()
 	} else {
 		var twoSided []bool
 		b.Triangles, twoSided = b.splitFaces()

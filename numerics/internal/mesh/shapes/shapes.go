@@ -4,6 +4,8 @@ package shapes
 import (
 	"math"
 	"math/rand/v2"
+
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 )
 
 // Shape is a cloud, with what is known about it.
@@ -217,5 +219,15 @@ func Hairpin(n int, gap, jitter float64) Shape {
 		return []float64{min(along, 0) + radius*math.Sin(turn) - max(0, along-math.Pi*radius), b, -radius * math.Cos(turn)}
 	})
 	s.A, s.B = moved.A, moved.B
+	return s
+}
+
+// Join returns the shapes as one, with their points one after another.
+func Join(parts ...Shape) (s Shape) {
+	for _, part := range parts {
+		shift := func(rows []int) []int { return slice.Map(rows, func(row int) int { return row + len(s.A) }) }
+		s.Faces, s.Boundary = append(s.Faces, slice.Map(part.Faces, shift)...), append(s.Boundary, shift(part.Boundary)...)
+		s.Dim, s.Coords, s.A, s.B = part.Dim, append(s.Coords, part.Coords...), append(s.A, part.A...), append(s.B, part.B...)
+	}
 	return s
 }
