@@ -71,7 +71,7 @@ func TestWrongUnknowns(t *testing.T) {
 		edited(`prior.s = { between = ["1", "2"] }`):                      "without quotes",
 		edited(`prior.mean = { between = [1, 2], file = "y.csv" }`):       "no other key beside between",
 		edited("prior.length = [1, 2]"):                                   "not a list; for an unknown number write { between",
-		edited("model.source = { betwen = [1, 2] }"):                      "for an unknown number write { between",
+		edited("model.source = { within = [1, 2] }"):                      "for an unknown number write { between",
 		edited("model.diffusivity" + oneToTwo):                            `line 5: model.diffusivity: belongs to kind = "heat"`,
 		edited(regression):                                                `line 6: model.source: has no place under kind = "regression"`,
 		edited(regression, "model.source", "model.time = 0"):              "line 5: model.time: has no place",
