@@ -76,6 +76,8 @@ func newMatrix(t *table.Table, r *readings) (g matrix, err error) {
 		g.columns = t.Columns
 	case len(t.Columns) == t.Rows+1 && (len(g.columns) > t.Rows || !slices.Contains(g.columns, t.Columns[0])):
 		labels, g.columns = t.Columns[0], t.Columns[1:]
+	case len(t.Columns) == t.Rows+1 && len(g.columns) == t.Rows: // the one column of text
+		labels = t.Columns[slices.IndexFunc(t.Columns, func(c *table.Column) bool { return !slices.Contains(g.columns, c) })]
 	}
 	if labels != nil {
 		g.rowLabels, g.corner = t.Texts(labels), labels.Name

@@ -117,6 +117,7 @@ func TestCovarianceIsMatchedByItsLabels(t *testing.T) {
 	for _, c := range [][2]string{
 		{named, ",a,b,c\na,7,1,2\nb,1,8,3\nc,2,3,9\n"},
 		{named, "a,b,c\n7,1,2\n1,8,3\n2,3,9\n"},
+		{named, "c,b,a,\n2,1,7,a\n3,8,1,b\n9,3,2,c\n"},
 		{named, "a,7,1,2\nb,1,8,3\nc,2,3,9\n"},
 		{named, "site,c,a,b\na,2,7,1\nb,3,1,8\nc,9,2,3\n"},
 		{named, "\"A\" \"B\" \"C\"\n\"1\" 7 1 2\n\"2\" 1 8 3\n\"3\" 2 3 9\n"},

@@ -80,6 +80,11 @@ class Viewer {
     return Math.max(Math.min((canvas.clientWidth - gutter.left) / size[0], (canvas.clientHeight - 2 * gutter.bottom) / size[1]), 1);
   }
 
+  // The pixels by which a wide map stands right of the middle, to leave room for its axis.
+  get shift() {
+    return Math.max(this.gutter.left - (this.canvas.clientWidth - this.fit * this.size[0]) / 2, 0);
+  }
+
   turn(azimuth, elevation) {
     this.bounds = null;
     this.view.azimuth = ((this.view.azimuth + azimuth + 180) % 360 + 360) % 360 - 180;
@@ -95,7 +100,7 @@ class Viewer {
 
   // Zooms about a place, or about the middle.
   zoom(factor, place) {
-    const dx = place ? place.x - (this.canvas.clientWidth + this.gutter.left) / 2 : 0, dy = place ? place.y - this.canvas.clientHeight / 2 : 0;
+    const dx = place ? place.x - this.canvas.clientWidth / 2 - this.shift : 0, dy = place ? place.y - this.canvas.clientHeight / 2 : 0;
     this.move(-dx, -dy);
     this.view.zoom = Math.max(0.3, Math.min(100, this.view.zoom * factor));
     this.move(dx, dy);
@@ -109,7 +114,7 @@ class Viewer {
     cancelAnimationFrame(this.frame);
     this.frame = requestAnimationFrame(() => {
       const { view, fit } = this;
-      const scale = fit * view.zoom, shown = { ...view, fit, scale, x: view.x + this.gutter.left / 2 / scale };
+      const scale = fit * view.zoom, shown = { ...view, fit, scale, x: view.x + this.shift / scale };
       this.renderer.draw(shown, this.field.layers.get(this.layerKey), {
         density: moving ? 1 : Math.min(Math.max(2, devicePixelRatio), 3),
         shading: byId("shading").checked,
