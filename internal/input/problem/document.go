@@ -18,7 +18,7 @@ import (
 const MaxSize = 1 << 20
 
 var sections = map[string][]string{
-	"geometry":     {"points", "boundary", "operator", "dimension", "ghosts", "neighbors", "epsilon", "curve", "keep", "stitch"},
+	"geometry":     {"points", "outline", "box", "disc", "spacing", "boundary", "operator", "dimension", "ghosts", "neighbors", "epsilon", "curve", "keep", "stitch"},
 	"model":        {"kind", "source", "dirichlet", "time", "diffusivity"},
 	"prior":        {"laplacian", "tau", "length", "s", "modes", "boundary_modes", "mean", "sd", "boundary_sd", "neighbors", "learn", "trend"},
 	"observations": {"file", "sheet", "column", "noise_sd", "sd_column", "covariance", "missing"},
@@ -30,6 +30,7 @@ var synonyms = map[string]string{
 	"zeta": "step", "burnin": "warmup", "burn_in": "warmup", "tune": "warmup", "samples": "draws", "iterations": "draws",
 	"sigma": "noise_sd", "noise": "noise_sd", "smoothness": "s", "type": "kind", "equation": "kind", "mesh": "points",
 	"bandwidth": "epsilon", "ess": "target_ess", "rhat": "max_rhat", "data": "observations", "mcmc": "sampler",
+	"disk": "disc", "circle": "disc", "polygon": "outline", "rectangle": "box", "interval": "box", "resolution": "spacing",
 	"nodata": "missing", "fill_value": "missing", "na_values": "missing",
 }
 

@@ -168,6 +168,10 @@ func (r fieldReader) evaluate(f formula.Func, source string) (Field, error) {
 }
 
 func (r fieldReader) fromFile(path, name string) (Field, error) {
+	if r.frame.made {
+		return Field{}, fmt.Errorf("%s has a value for each point, but %s: give a number or a formula, "+
+			"or write the mesh with `coordinator inspect --out` and name it as points", text.Quote(path), madeMesh)
+	}
 	t, err := geofile.ReadTable(path)
 	if err != nil {
 		return Field{}, err

@@ -67,6 +67,7 @@ func (f *File) Identity() map[string]string {
 		id["geometry.stitch"] = "false"
 	}
 	f.identifyUnknowns(id)
+	f.region.identify(id)
 	if f.SeedGiven {
 		id["sampler.seed"] = strconv.FormatUint(s.Seed, 10)
 	}

@@ -193,6 +193,10 @@ func (l *loader) readPlaces(r *readings) (err error) {
 		}
 	}
 	switch {
+	case l.region != nil && (r.index != nil || len(r.axes.Columns) == 0):
+		return r.Errorf(-1, `%s, so an index names no place: give each row coordinates, and no column "index"`, madeMesh)
+	case l.region != nil:
+		o.Coords = places.Coords
 	case r.index != nil: // coordinates beside it only serve as a check, if they can be read
 		if o.Index, err = r.Indices(r.index, r.kept, cloud.Len()); err != nil {
 			return err

@@ -18,10 +18,11 @@ import (
 type Frame struct {
 	numerics.Cloud
 	Globe globe.Globe
+	made  bool // the points are those of a mesh that is made here
 }
 
 // Frame returns the problem's frame.
-func (f *File) Frame() Frame { return Frame{f.Problem.Geometry.Cloud, f.Globe} }
+func (f *File) Frame() Frame { return Frame{f.Problem.Geometry.Cloud, f.Globe, f.region != nil} }
 
 // sphere returns the frame's globe, or else the sphere on which its points lie, if there is one.
 func (f Frame) sphere() globe.Globe {

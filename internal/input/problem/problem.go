@@ -31,6 +31,7 @@ type File struct {
 	offsets  map[string]int                  // where each "section" and "section.key" stands in Text
 	rows     map[string]func(row int) string // for a key with rows of data, the place of each
 	formulas map[string]string
+	region   *region // nil unless the mesh is made here
 }
 
 // Stop says when a run ends.
@@ -55,7 +56,12 @@ func load(path string, rest ...func(*loader)) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, step := range append([]func(*loader){(*loader).readGeometry, (*loader).readModel, (*loader).readPrior}, rest...) {
+	l.steps = rest
+	return l.load()
+}
+
+func (l *loader) load() (*File, error) {
+	for _, step := range append([]func(*loader){(*loader).readGeometry, (*loader).readModel, (*loader).readPrior}, l.steps...) {
 		if len(l.errs) == 0 {
 			step(l)
 		}
@@ -73,6 +79,7 @@ func Survey(path string) (f *File, faults []error, err error) {
 	if err != nil {
 		return nil, nil, err
 	}
+	l.steps = []func(*loader){(*loader).readObservations}
 	if l.readGeometry(); l.points == nil {
 		return nil, nil, l.errs[0]
 	}
@@ -90,6 +97,9 @@ type loader struct {
 	values map[string]any // by "section.key"
 	points *geofile.File
 	errs   []error
+
+	steps []func(*loader) // that follow the geometry, the model and the prior
+	finer float64         // how much finer than its keys say a mesh is made
 }
 
 // check notes an error, and reports whether there was none.

@@ -34,7 +34,7 @@ func (l *loader) readGeometry() {
 		g.Keep = keep
 	}
 	g.Slits = l.has("geometry.stitch") && !l.boolean("geometry.stitch")
-	if !l.need("geometry.points", `"scan.ply", with the name of your file`) {
+	if l.readRegion() || !l.need("geometry.points", `"scan.ply", with the name of your file; or give an outline, a box or a disc`) {
 		return
 	}
 	path := l.file("geometry.points")

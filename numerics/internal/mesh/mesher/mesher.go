@@ -40,7 +40,7 @@ func Interval(low, high float64, o Options) (Mesh, error) {
 		return Mesh{}, err
 	}
 	s := newSizes(o, ends, lineSlope, func(sensors int) float64 { return (high - low) / float64(min(max(150, 2*sensors), 2000)) })
-	if (high-low)/(aim*s.spacing)*s.finer > MaxNodes {
+	if s.tooMany(high-low, 1) {
 		return Mesh{}, ErrTooLarge
 	}
 	inner := slices.DeleteFunc(slices.Clone(s.pins(ends)), func(p Point) bool { return p[0] <= low+s.least || p[0] >= high-s.least })
@@ -49,7 +49,7 @@ func Interval(low, high float64, o Options) (Mesh, error) {
 	var m Mesh
 	for k, end := range stops[1:] {
 		p, q := Point{stops[k]}, Point{end}
-		if m.Points = append(m.Points, s.divide(func(x float64) Point { return p.toward(q, x) }, p.dist(q))...); len(m.Points) >= MaxNodes {
+		if m.Points = append(m.Points, s.divide(func(x float64) Point { return p.toward(q, x) }, p.dist(q), high-low)...); len(m.Points) >= MaxNodes {
 			return Mesh{}, ErrTooLarge
 		}
 	}
@@ -77,8 +77,11 @@ func Polygon(rings [][]Point, o Options) (Mesh, error) {
 		return Mesh{}, err
 	}
 	s := newSizes(o, corners, planeSlope, planeSpacing(area))
+	if s.tooMany(area, 2) {
+		return Mesh{}, ErrTooLarge
+	}
 	nodes, on := sides.divide(s)
-	r, err := fill(sides, nodes, on, area, s)
+	r, err := fill(sides, nodes, on, s)
 	if err != nil {
 		return Mesh{}, err
 	}
@@ -92,11 +95,15 @@ func Disc(centre Point, radius float64, o Options) (Mesh, error) {
 		return Mesh{}, err
 	}
 	s := newSizes(o, corners, planeSlope, planeSpacing(math.Pi*radius*radius))
-	s.spacing = min(s.spacing, radius/4)
+	if s.tooMany(math.Pi*radius*radius, 2) {
+		return Mesh{}, ErrTooLarge
+	}
 	at := func(angle float64) Point {
 		return Point{centre[0] + radius*math.Cos(angle), centre[1] + radius*math.Sin(angle)}
 	}
-	angle := func(p Point) float64 { return math.Mod(math.Atan2(p[1]-centre[1], p[0]-centre[0])+2*math.Pi, 2*math.Pi) }
+	angle := func(p Point) float64 {
+		return math.Mod(math.Atan2(p[1]-centre[1], p[0]-centre[0])+2*math.Pi, 2*math.Pi)
+	}
 	stops := []float64{0, math.Pi / 2, math.Pi, 3 * math.Pi / 2, 2 * math.Pi}
 	for _, p := range s.sources.at {
 		if p.dist(centre) > radius-s.least {
@@ -106,15 +113,15 @@ func Disc(centre Point, radius float64, o Options) (Mesh, error) {
 	slices.Sort(stops)
 	var rim []Point
 	for k, end := range stops[1:] {
-		rim = append(rim, s.divide(func(x float64) Point { return at(stops[k] + x*(end-stops[k])) }, radius*(end-stops[k]))...)
+		rim = append(rim, s.divide(func(x float64) Point { return at(stops[k] + x*(end-stops[k])) }, radius*(end-stops[k]), radius/8)...)
 	}
 	// Refinement cuts chords. Their new points are moved out to the circle, and the mesh is made again.
 	for tries := 1; ; tries++ {
-		sides, area, err := newOutline([][]Point{rim}, s.least/8)
+		sides, _, err := newOutline([][]Point{rim}, s.least/8)
 		if err != nil {
 			return Mesh{}, err
 		}
-		r, err := fill(sides, slice.Map(sides, func(s side) Point { return s.a }), slice.Span[int32](0, len(sides)), area, s)
+		r, err := fill(sides, slice.Map(sides, func(s side) Point { return s.a }), slice.Span[int32](0, len(sides)), s)
 		if err != nil {
 			return Mesh{}, err
 		}
@@ -153,8 +160,8 @@ func checkRange(points []Point) error {
 }
 
 // fill triangulates an outline, given its nodes and their sides, and refines the triangles.
-func fill(o outline, nodes []Point, sides []int32, area float64, s *sizes) (*refiner, error) {
-	if edge := aim * s.spacing / s.finer; len(nodes) > MaxNodes || area/(edge*edge) > MaxNodes {
+func fill(o outline, nodes []Point, sides []int32, s *sizes) (*refiner, error) {
+	if len(nodes) > MaxNodes {
 		return nil, ErrTooLarge
 	}
 	t, err := o.triangulate(nodes, sides, o.clear(s.pins(nodes), s.least))

@@ -12,18 +12,22 @@ import (
 // side is a straight part of an outline. The region lies on its left.
 type side struct {
 	a, b       Point
-	row        int   // of the end that the user gave first
-	ring       int   // 0 for the outer one
-	prev, next int32 // in the ring
+	row        int     // of the end that the user gave first
+	ring       int     // 0 for the outer one
+	prev, next int32   // in the ring
+	perimeter  float64 // of the ring
 }
 
 type outline []side
 
+// ringPieces is the fewest edges on a ring, so that the field around a small hole is resolved.
+const ringPieces = 12
+
 // newOutline drops repeated points, puts the largest ring first, and turns the rings so that the region is on the left.
 func newOutline(rings [][]Point, least float64) (o outline, area float64, err error) {
 	type ring struct {
-		sides []side
-		area  float64
+		sides           []side
+		area, perimeter float64
 	}
 	var all []ring
 	first := 0
@@ -43,6 +47,7 @@ func newOutline(rings [][]Point, least float64) (o outline, area float64, err er
 		for i := range r.sides {
 			s := &r.sides[i]
 			s.b = r.sides[(i+1)%len(r.sides)].a
+			r.perimeter += s.a.dist(s.b)
 			r.area += s.a.minus(points[0]).cross(s.b.minus(points[0])) / 2
 		}
 		all, first = append(all, r), first+len(points)
@@ -59,6 +64,7 @@ func newOutline(rings [][]Point, least float64) (o outline, area float64, err er
 		start, n := len(o), len(r.sides)
 		for i, s := range r.sides {
 			s.ring, s.prev, s.next = k, int32(start+(i+n-1)%n), int32(start+(i+1)%n)
+			s.perimeter = r.perimeter
 			o = append(o, s)
 		}
 		area += r.area
@@ -97,7 +103,7 @@ func (o outline) cut(i int32, p, q Point) Point {
 func (o outline) divide(s *sizes) (nodes []Point, sides []int32) {
 	var halve func(i int32, p, q Point)
 	halve = func(i int32, p, q Point) {
-		if len(nodes) > MaxNodes || p.dist(q) <= s.at(p.toward(q, 0.5)) {
+		if len(nodes) > MaxNodes || p.dist(q) <= min(s.at(p.toward(q, 0.5)), o[i].perimeter/ringPieces/s.finer) {
 			nodes = append(nodes, p)
 			return
 		}
@@ -111,7 +117,7 @@ func (o outline) divide(s *sizes) (nodes []Point, sides []int32) {
 			if p := stops[k]; o.sharp(i) || o.sharp(o[i].next) || len(nodes) > MaxNodes {
 				halve(i, p, q)
 			} else {
-				nodes = append(nodes, s.divide(func(x float64) Point { return p.toward(q, x) }, p.dist(q))...)
+				nodes = append(nodes, s.divide(func(x float64) Point { return p.toward(q, x) }, p.dist(q), o[i].perimeter/ringPieces)...)
 			}
 		}
 		sides = append(sides, slices.Repeat([]int32{i}, len(nodes)-len(sides))...)

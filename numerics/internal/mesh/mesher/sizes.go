@@ -98,6 +98,11 @@ func (s *sizes) at(p Point) float64 {
 	return size / s.finer
 }
 
+// tooMany reports whether the spacing alone puts more than MaxNodes on a length or an area.
+func (s *sizes) tooMany(measure, dimension float64) bool {
+	return measure/math.Pow(aim*s.spacing/s.finer, dimension) > MaxNodes
+}
+
 // pins returns the sources, and the sensors that have room among the given nodes and each other.
 func (s *sizes) pins(nodes []Point) []Point {
 	if len(s.sensors.at) > pinnedSensors {
@@ -109,12 +114,13 @@ func (s *sizes) pins(nodes []Point) []Point {
 }
 
 // divide returns the points that cut a path, from path(0) up to but without path(1), into pieces that each hold the
-// same number of aimed lengths: about one.
-func (s *sizes) divide(path func(float64) Point, length float64) []Point {
+// same number of aimed lengths: about one. No piece aims at more than most.
+func (s *sizes) divide(path func(float64) Point, length, most float64) []Point {
+	aimed := func(x float64) float64 { return min(aim*s.at(path(x)), most/s.finer) / length }
 	at, count := []float64{0}, []float64{0}
 	for x, n := 0.0, 0.0; x < 1 && n < MaxNodes; {
-		step := min(aim*s.at(path(x))/length/2, 1-x)
-		n += step * length / (aim * s.at(path(x+step/2)))
+		step := min(aimed(x)/2, 1-x)
+		n += step / aimed(x+step/2)
 		x += step
 		at, count = append(at, x), append(count, n)
 	}
