@@ -13,7 +13,6 @@ import (
 
 	"github.com/graphpcn/graphpcn/numerics/internal/forward"
 	"github.com/graphpcn/graphpcn/numerics/internal/likelihood"
-	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/spectral"
 	"github.com/graphpcn/graphpcn/numerics/internal/posterior"
 	"github.com/graphpcn/graphpcn/numerics/internal/prior"
@@ -56,7 +55,9 @@ func (d *discrete) compose(ctx context.Context, stage func(string)) (c *composit
 	if c.laplacian, err = d.laplacian(); err != nil {
 		return nil, err
 	}
-	c.guess = sync.OnceValue(func() forward.Guess { return d.equation.Guess(c.readings.Nodes, c.readings.Values) })
+	c.guess = sync.OnceValue(func() forward.Guess {
+		return d.equation.Guess(forward.Binding{Places: c.readings.Nodes, When: c.readings.When}, c.readings.Values)
+	})
 	if c.unknowns, err = d.unknowns(c.guess, prior.Size(c.laplacian)); err != nil {
 		return nil, err
 	}
@@ -107,7 +108,7 @@ func (c *composition) attempt(ctx context.Context, o prior.Options, stage func(s
 		p.Prior.Spectrum = b.Spectrum
 	}
 	p.Forward, c.notes, err = c.discrete.equation.Bind(ctx, forward.Binding{
-		Theta: b.Expansion, Eigenvalues: b.Spectrum.Eigenvalues, Trends: len(c.problem.Prior.Trend), Places: r.Nodes, Units: r.SD,
+		Theta: b.Expansion, Eigenvalues: b.Spectrum.Eigenvalues, Trends: len(c.problem.Prior.Trend), Places: r.Nodes, When: r.When, Units: r.SD,
 	})
 	if err != nil {
 		return err
@@ -124,7 +125,7 @@ func (c *composition) attempt(ctx context.Context, o prior.Options, stage func(s
 			return err
 		}
 	}
-	c.report, err = p.Fit(ctx, posterior.Setting{Dim: dim, Unit: r.SD[0], Places: dense.View(r.Coords, c.Manifold.Ambient), SD: r.SD, Stage: stage})
+	c.report, err = p.Fit(ctx, posterior.Setting{Dim: dim, Unit: r.SD[0], Places: r.poolingPlaces(c.Manifold.Ambient), SD: r.SD, Stage: stage})
 	return err
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/numerics/internal/forward"
+	"github.com/graphpcn/graphpcn/numerics/internal/forward/diffusion"
 	"github.com/graphpcn/graphpcn/numerics/internal/forward/elliptic"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/field"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry"
@@ -24,6 +25,8 @@ type discrete struct {
 	operator string
 	equation forward.Equation
 	warnings []string
+
+	experiments *diffusion.Equation // the equation, if it has such
 
 	// Each is made on first use.
 	graph     func() (*elliptic.Graph, error)
@@ -49,7 +52,7 @@ func Inspect(g Geometry) Shape {
 
 func discretise(ctx context.Context, p Problem) (*discrete, error) {
 	g, points := p.Geometry, p.Geometry.Cloud.Len()
-	if err := cmp.Or(g.validate(), p.Equation.validate(points), p.Prior.validate(points)); err != nil {
+	if err := cmp.Or(g.validate(), p.Equation.validate(points), p.validateExperiments(), p.Prior.validate(points)); err != nil {
 		return nil, err
 	}
 	m, err := geometry.New(g.input())

@@ -8,6 +8,7 @@ import (
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/numerics/internal/format"
 	"github.com/graphpcn/graphpcn/numerics/internal/forward"
+	"github.com/graphpcn/graphpcn/numerics/internal/forward/diffusion"
 	"github.com/graphpcn/graphpcn/numerics/internal/forward/elliptic"
 	"github.com/graphpcn/graphpcn/numerics/internal/forward/heat"
 	"github.com/graphpcn/graphpcn/numerics/internal/prior"
@@ -15,6 +16,7 @@ import (
 
 const (
 	kindElliptic   = "elliptic"
+	kindTransient  = "transient"
 	kindHeat       = "heat"
 	kindRegression = "regression"
 
@@ -28,10 +30,11 @@ const (
 var equations = map[string]struct {
 	pose    func(d *discrete, e Equation) (forward.Equation, error)
 	restore func(r *format.Model, b forward.Binding) (forward.Map, error)
-	numbers []equationNumber
+	numbers func(e Equation) []equationNumber
 }{
-	kindElliptic:   {poseElliptic, elliptic.Restore, []equationNumber{{keySource, math.NaN()}, {keyDirichlet, math.NaN()}}},
-	kindHeat:       {poseHeat, heat.Restore, []equationNumber{{keyDiffusivity, 0}}},
+	kindElliptic:   {poseElliptic, restoreElliptic, diffusionNumbers},
+	kindTransient:  {poseDiffusion, diffusion.Restore, diffusionNumbers},
+	kindHeat:       {poseHeat, heat.Restore, func(Equation) []equationNumber { return []equationNumber{{keyDiffusivity, 0}} }},
 	kindRegression: {poseRegression, heat.Restore, nil},
 }
 
@@ -41,7 +44,26 @@ type equationNumber struct {
 	floor float64
 }
 
+// numbers lists the equation's numbers that may be unknown.
+func (e Equation) numbers() []equationNumber {
+	if list := equations[e.Kind].numbers; list != nil {
+		return list(e)
+	}
+	return nil
+}
+
+func restoreElliptic(r *format.Model, b forward.Binding) (forward.Map, error) {
+	if r.Diffusion != nil {
+		return diffusion.Restore(r, b)
+	}
+	return elliptic.Restore(r, b)
+}
+
+// poseElliptic gives the equation with only a source and a held boundary to the solver that can batch it.
 func poseElliptic(d *discrete, e Equation) (forward.Equation, error) {
+	if d.problem.hasExperiments() {
+		return poseDiffusion(d, e)
+	}
 	graph, err := d.graph()
 	if err != nil {
 		return nil, err

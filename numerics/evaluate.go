@@ -51,7 +51,7 @@ func (m *Model) Evaluate(q Quantity, places []Place, z, out []float64) error {
 	case len(z)%d != 0 || len(out) != len(places)*(len(z)/d):
 		return fmt.Errorf("numerics: %d values at %d places do not fit %d coefficients in draws of %d", len(out), len(places), len(z), d)
 	}
-	at, err := m.points.onNodes(places)
+	at, err := m.onNodes(places)
 	if err != nil {
 		return err
 	} else if len(out) == 0 {
@@ -66,8 +66,9 @@ func (m *Model) Evaluate(q Quantity, places []Place, z, out []float64) error {
 }
 
 // onNodes returns places in terms of nodes.
-func (a *pointIndex) onNodes(places []Place) ([]field.Place, error) {
-	nodeOf := a.Manifold.NodeOf
+func (m *Model) onNodes(places []Place) (_ []field.Place, err error) {
+	nodeOf := m.points.Manifold.NodeOf
+	experiments, _ := m.schedule()
 	at, nodes := make([]field.Place, len(places)), make([]int32, 0, len(places))
 	for i, p := range places {
 		if len(p.Rows) != len(p.Weights) || slices.ContainsFunc(p.Rows, func(row int) bool { return row < 0 || row >= len(nodeOf) }) {
@@ -76,7 +77,12 @@ func (a *pointIndex) onNodes(places []Place) ([]field.Place, error) {
 		for _, row := range p.Rows {
 			nodes = append(nodes, max(nodeOf[row], 0)) // any node will do for a row that is set aside
 		}
-		at[i] = field.Place{Nodes: nodes[len(nodes)-len(p.Rows):], Weights: p.Weights}
+		at[i] = field.Place{Nodes: nodes[len(nodes)-len(p.Rows):], Weights: p.Weights, When: field.When{Time: p.Time}}
+		if p.Experiment != "" {
+			if at[i].Experiment, err = findExperiment(experiments, p.Experiment); err != nil {
+				return nil, err
+			}
+		}
 	}
 	return at, nil
 }

@@ -121,6 +121,10 @@ func (m *Model) Watched() []int {
 type Place struct {
 	Rows    []int
 	Weights []float64
+
+	// U depends on these too, in a model with [Model.Experiments]. No name stands for the first experiment.
+	Time       float64
+	Experiment string
 }
 
 // AtRow returns the place of one point.

@@ -15,8 +15,9 @@ type Problem struct {
 
 	// Between makes numbers unknown, and gives the central 95% of each one's prior: log-normal if the number must be
 	// positive, and otherwise normal. Its keys are the problem file's: "prior.mean", "prior.sd", "prior.length", "prior.s",
-	// "observations.noise_sd", "model.diffusivity", and "model.source" and "model.dirichlet" as constants. The number's own
-	// field is left at zero.
+	// "observations.noise_sd", "model.diffusivity", and as constants "model.source", "model.dirichlet", "model.storage",
+	// "model.reaction" and, for the second of Boundaries, "boundary.2.value", ".flux", ".transfer" or ".ambient". The number's
+	// own field is left at zero.
 	Between map[string][2]float64
 }
 
@@ -57,11 +58,24 @@ type Geometry struct {
 
 // Equation is the forward model, from the hidden field θ to the observed field u.
 type Equation struct {
-	Kind        string    // "elliptic": -div(κ grad u) = Source with θ = log κ; "heat": θ is the initial state; or "regression": u is θ
-	Source      []float64 // elliptic
-	Dirichlet   []float64 // elliptic: u on the boundary; other points' values are not read
+	// Kind is "transient": Storage ∂u/∂t - div(κ grad u) + Reaction u = Source + PointSources, with θ = log κ; "elliptic":
+	// the steady state of that; "heat": θ is the initial state; or "regression": u is θ.
+	Kind        string
+	Source      []float64 // elliptic and transient
+	Dirichlet   []float64 // elliptic and transient: u on the boundary, where Boundaries say nothing; other points' values are not read
 	Time        float64   // heat: when u was observed; 0 is plain regression
 	Diffusivity float64   // heat; 1 by default
+
+	// Elliptic and transient:
+	Reaction     []float64
+	Boundaries   []Boundary
+	PointSources PointSources
+
+	// Transient:
+	Storage       []float64 // 1 by default
+	Initial       []float64 // u at time 0
+	SteadyStart   bool      // u starts at the steady state of the source and boundaries of time 0, and the point sources without times
+	VaryingSource Varying   // a formula or a series, in place of Source
 }
 
 // Prior is the Gaussian field θ = Mean + SD Σ √w z φ + BoundarySD Σ μ ψ, with z and μ standard normal and
@@ -97,6 +111,9 @@ type Observations struct {
 	Values     []float64
 	SD         []float64 // of the noise: one for all readings, or one for each
 	Covariance []float64 // of the noise: readings × readings
+
+	Times       []float64 // of each reading, under the transient equation
+	Experiments []string  // of each reading, if point sources or boundaries name any
 }
 
 // Shape describes a geometry.

@@ -1,6 +1,7 @@
 package numerics
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -11,6 +12,7 @@ import (
 	"github.com/graphpcn/graphpcn/internal/base/pack"
 	"github.com/graphpcn/graphpcn/numerics/internal/likelihood"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/field"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry"
 	"github.com/graphpcn/graphpcn/numerics/internal/posterior"
 )
@@ -25,7 +27,7 @@ const (
 
 // Readings are a model's observations.
 type Readings struct {
-	Places []Place
+	Places []Place   // with their times and experiments
 	Coords []float64 // of each reading, one after another
 	Values []float64
 	SD     []float64 // of each reading's noise; where that is unknown, a likely value
@@ -37,6 +39,7 @@ type Readings struct {
 type readings struct {
 	Nodes              *sparse.CSR // each reading's weights on the nodes
 	Coords, Values, SD []float64
+	When               []field.When // nil without experiments, and in a restored model, whose forward map has them
 }
 
 func (r *readings) validate(nodes, ambient int) error {
@@ -61,6 +64,10 @@ func (m *Model) Readings() Readings {
 	for i := range r.Values {
 		nodes, weights := r.Nodes.Row(i)
 		out.Places = append(out.Places, m.place(nodes, slices.Clone(weights)))
+	}
+	experiments, when := m.schedule()
+	for i, w := range when {
+		out.Places[i].Time, out.Places[i].Experiment = w.Time, experiments[w.Experiment].Name
 	}
 	return out
 }
@@ -94,52 +101,66 @@ func (o Observations) noise() ([]float64, error) {
 	return sd, nil
 }
 
-// observe places the observations on the nodes.
-func (d *discrete) observe() (readings, *likelihood.Gaussian, error) {
-	o, cloud := d.problem.Observations, d.problem.Geometry.Cloud
+// place returns the whole coordinates of m rows that have an index or coordinates, and the weights of those that are kept.
+func (d *discrete) place(noun string, m int, index []int, coords []float64) (_ []float64, placed *sparse.CSR, kept []int, err error) {
+	cloud := d.problem.Geometry.Cloud
+	byIndex := len(index) == m && len(coords) == 0
+	byPlace := (len(coords) == m*cloud.Dim || len(coords) == m*max(cloud.Dim-1, 1)) && len(index) == 0
+	if !byIndex && !byPlace {
+		return nil, nil, nil, fault.Keyf(keyReadings, "each of the %d %s needs an index, or else %d coordinates", m, noun, cloud.Dim)
+	}
+	coords = slices.Clone(coords)
+	for i, row := range index {
+		if row < 0 || row >= cloud.Len() {
+			return nil, nil, nil, fault.Rowf(keyReadings, i, "index %d is out of range: indices start at 0, and the last point is %d", row, cloud.Len()-1)
+		}
+		coords = append(coords, cloud.At(row)...)
+	}
+	if placed, kept, err = d.interpolate(Cloud{Dim: len(coords) / m, Coords: coords}, index); err == nil && len(coords) < m*cloud.Dim {
+		coords = d.withHeights(coords, placed)
+	}
+	return coords, placed, kept, err
+}
+
+// locate places the observations on the nodes and in their experiments, and returns the rows that are kept.
+func (d *discrete) locate() (r readings, kept []int, err error) {
+	o := d.problem.Observations
 	m := len(o.Values)
 	if m == 0 {
-		return readings{}, nil, fault.Keyf(keyReadings, "there are no readings: give at least one")
+		return r, nil, fault.Keyf(keyReadings, "there are no readings: give at least one")
 	}
-	byIndex := len(o.Index) == m && len(o.Coords) == 0
-	byPlace := (len(o.Coords) == m*cloud.Dim || len(o.Coords) == m*max(cloud.Dim-1, 1)) && len(o.Index) == 0
-	if !byIndex && !byPlace {
-		return readings{}, nil, fault.Keyf(keyReadings, "each of the %d readings needs an index, or else %d coordinates", m, cloud.Dim)
+	if r.Coords, r.Nodes, kept, err = d.place("readings", m, o.Index, o.Coords); err != nil {
+		return r, nil, err
 	}
-	if err := finiteField(keyReadings, o.Values, m); err != nil {
-		return readings{}, nil, err
+	if len(kept) < m {
+		d.warnSkipped(o.Index, kept)
+	}
+	r.Coords, r.Values = selectRows(r.Coords, kept, d.Manifold.Ambient), selectRows(o.Values, kept, 1)
+	r.When, err = d.schedule(r, kept)
+	return r, kept, err
+}
+
+// observe locates the observations, and gives them their noise.
+func (d *discrete) observe() (readings, *likelihood.Gaussian, error) {
+	o := d.problem.Observations
+	m := len(o.Values)
+	r, kept, err := d.locate()
+	if err = cmp.Or(err, finiteField(keyReadings, o.Values, m)); err != nil {
+		return r, nil, err
 	}
 	if level, unknown := d.problem.noisePrior(); unknown {
 		o.SD = []float64{level.Median()}
 	}
-	sd, err := o.noise()
-	if err != nil {
-		return readings{}, nil, err
-	}
-	r := readings{Coords: slices.Clone(o.Coords), Values: slices.Clone(o.Values), SD: sd}
-	for i, row := range o.Index {
-		if row < 0 || row >= cloud.Len() {
-			return r, nil, fault.Rowf(keyReadings, i, "index %d is out of range: indices start at 0, and the last point is %d", row, cloud.Len()-1)
-		}
-		r.Coords = append(r.Coords, cloud.At(row)...)
-	}
-	placed, kept, err := d.interpolate(Cloud{Dim: len(r.Coords) / m, Coords: r.Coords}, o.Index)
-	if err != nil {
+	if r.SD, err = o.noise(); err != nil {
 		return r, nil, err
-	}
-	if len(r.Coords) < m*cloud.Dim {
-		r.Coords = d.withHeights(r.Coords, placed)
 	}
 	covariance := o.Covariance
 	if len(kept) < m {
-		d.warnSkipped(o.Index, kept)
-		r.Coords, r.Values, r.SD = selectRows(r.Coords, kept, cloud.Dim), selectRows(r.Values, kept, 1), selectRows(sd, kept, 1)
-		covariance = nil
+		r.SD, covariance = selectRows(r.SD, kept, 1), nil
 		for row := range slices.Chunk(selectRows(o.Covariance, kept, m), m) {
 			covariance = append(covariance, selectRows(row, kept, 1)...)
 		}
 	}
-	r.Nodes = placed
 	noise, err := likelihood.New(r.Values, r.SD, covariance)
 	return r, noise, err
 }

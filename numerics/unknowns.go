@@ -73,7 +73,7 @@ func (p Problem) validateBetween(dimension int) error {
 		keyMean: {free, r.Mean != nil}, prior.KeySD: {0, r.SD != 0 || r.Uniform}, prior.KeyLength: {0, r.Length != 0 || r.Tau != 0 || r.Uniform},
 		prior.KeyS: {float64(dimension) / 2, r.S != 0 || r.Uniform}, posterior.KeyNoise: {0, len(o.SD)+len(o.Covariance) > 0},
 	}
-	for _, n := range equations[p.Equation.Kind].numbers {
+	for _, n := range p.Equation.numbers() {
 		rules[n.key] = rule{floor: n.floor}
 	}
 	for _, key := range slices.Sorted(maps.Keys(p.Between)) {
@@ -145,7 +145,7 @@ func (d *discrete) unknowns(guess func() forward.Guess, size float64) (u unknown
 			floats.AddConst(-u.trendMeans[j], trend)
 		}
 	}
-	for _, number := range equations[p.Equation.Kind].numbers {
+	for _, number := range p.Equation.numbers() {
 		if n, given := p.between(number.key, number.floor); given {
 			u.numbers, u.equation = append(u.numbers, n), u.equation+1
 		}

@@ -35,12 +35,13 @@ type Model struct {
 
 	Points *Points `msgpack:"Atlas"` // nil in a worker's copy
 
-	Learning *Learning `msgpack:"Learning,omitempty"`
+	Learning  *Learning  `msgpack:"Learning,omitempty"`
+	Diffusion *Diffusion `msgpack:"Diffusion,omitempty"`
 }
 
 // Least returns the least format that can hold the model.
 func (m *Model) Least() int {
-	if m.Learning != nil || m.Info.Kind != "elliptic" && m.Info.Kind != "heat" {
+	if m.Learning != nil || m.Diffusion != nil || m.Info.Kind != "elliptic" && m.Info.Kind != "heat" {
 		return Latest
 	}
 	if m.Points != nil && m.Points.Manifold != nil && slices.Contains(m.Points.Manifold.NodeOf, -1) { // rows set aside

@@ -15,6 +15,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/numerics/internal/format"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/lanes"
@@ -26,14 +27,20 @@ import (
 // error says that the model could not be asked, and the same input is tried again later.
 var ErrNoSolution = errors.New("the solution is not finite")
 
+// Unsolvable explains to the author of a field θ = log κ why there is no solution for it.
+func Unsolvable(err error) error {
+	return fault.Keyf("parameter", "the equation cannot be solved for this field (%v): "+
+		"it must be log kappa, not kappa, and vary by no more than about 30", err)
+}
+
 // Equation is an equation posed on a manifold.
 type Equation interface {
 	// Solve returns the solution at the nodes, for θ at the nodes.
 	Solve(ctx context.Context, theta []float64) (u []float64, warnings []string, err error)
 	// Bind returns the map from θ's coefficients to predictions. It may rearrange b.Theta.
 	Bind(ctx context.Context, b Binding) (m Map, warnings []string, err error)
-	// Guess says roughly what θ is like, from readings at places, readings × nodes. It follows their units.
-	Guess(places *sparse.CSR, values []float64) Guess
+	// Guess says roughly what θ is like, from readings at b's Places and When. It follows their units.
+	Guess(b Binding, values []float64) Guess
 }
 
 // Guess is θ's level, give or take LevelSD, and a wide range for the size of its variation.
@@ -57,6 +64,9 @@ type Binding struct {
 	// Prediction i is row i of Places, readings × nodes, times the solution, in units of Units[i].
 	Places *sparse.CSR
 	Units  []float64
+	When   []field.When // of each prediction; nil unless the equation has experiments
+
+	Once bool // the map will be asked once, by no sampler
 
 	Inputs int // when a map is restored: how many its solvers will be given
 }
@@ -94,6 +104,25 @@ type Field struct {
 
 // Readings is the name under which every map shows its predictions.
 const Readings = "readings"
+
+// Inflow is the name under which a map with experiments shows the net flow in through the edges of the boundary that have
+// both ends among a place's nodes.
+const Inflow = "inflow"
+
+// Experiment is one test of the field.
+type Experiment struct {
+	Name    string
+	End     float64 // the last time at which the solution is known; 0 for a steady state
+	Sources []field.Place
+	Edges   []Edge
+}
+
+// Edge is a piece of the boundary, with the entry and the kind of its condition.
+type Edge struct {
+	Nodes [2]int32
+	Entry int
+	Kind  string
+}
 
 // Inputs are some inputs of a map.
 type Inputs struct {
@@ -134,6 +163,8 @@ type Abilities struct {
 	Batch func() func(x [][]float64, scores []float64)
 	// Surrogate returns a much cheaper approximation of the map.
 	Surrogate func() Map
+	// Experiments describes the map's experiments, and gives the When of each prediction.
+	Experiments func() ([]Experiment, []field.When)
 }
 
 // Score judges predictions, which tells an iterative solver how exact it must be. It is |W (predicted - observed)|²/2.

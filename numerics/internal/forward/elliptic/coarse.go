@@ -24,7 +24,7 @@ func (e *Equation) coarsen(b forward.Binding) *coarseSystem {
 	if m.Dimension == 1 {
 		cells = max(8*coefficients, 200)
 	}
-	if cells = min(cells, m.Len()/4); cells < max(3*coefficients, 100) {
+	if cells = min(cells, m.Len()/4); b.Once || cells < max(3*coefficients, 100) {
 		return nil
 	}
 	grid := coarse.New(m, op, cells)

@@ -11,7 +11,6 @@ import (
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/numerics/internal/forward"
-	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/field"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry"
 )
@@ -59,8 +58,7 @@ func checkClosed(masses, source, dirichlet []float64) (warnings []string) {
 func (e *Equation) Solve(_ context.Context, theta []float64) ([]float64, []string, error) {
 	u := make([]float64, len(theta))
 	if err := e.structure.NewDirect().Solve(u, field.Gather(theta, e.graph.order)); err != nil {
-		return nil, nil, fault.Keyf("parameter", "the equation cannot be solved for this field (%v): "+
-			"it must be log kappa, not kappa, and vary by no more than about 30", err)
+		return nil, nil, forward.Unsolvable(err)
 	}
 	return field.Gather(u, e.graph.slot), nil, nil
 }
@@ -78,8 +76,8 @@ func (e *Equation) known() (source, dirichlet []float64) {
 
 // Guess takes the uniform κ at which the source's share of the solution is as large as the readings leave for it. With no
 // source nothing tells κ's level, and the guess is 1.
-func (e *Equation) Guess(places *sparse.CSR, values []float64) forward.Guess {
-	guess, probe := forward.Guess{LevelSD: 3, Low: 0.05, High: 3}, field.Probe(places, e.graph.slot)
+func (e *Equation) Guess(b forward.Binding, values []float64) forward.Guess {
+	guess, probe := forward.Guess{LevelSD: 3, Low: 0.05, High: 3}, field.Probe(b.Places, e.graph.slot)
 	read := func(source, dirichlet []float64) []float64 {
 		u, at := make([]float64, probe.Cols), make([]float64, probe.Rows)
 		if e.graph.with(source, dirichlet).NewDirect().Solve(u, slices.Clone(u)) == nil {
@@ -100,7 +98,7 @@ func (e *Equation) Guess(places *sparse.CSR, values []float64) forward.Guess {
 
 func (e *Equation) Bind(_ context.Context, b forward.Binding) (m forward.Map, warnings []string, err error) {
 	s := e.graph.with(e.known())
-	if !slices.ContainsFunc(s.Load, nonzero) && slices.Min(s.Fixed) == slices.Max(s.Fixed) {
+	if !b.Once && !slices.ContainsFunc(s.Load, nonzero) && slices.Min(s.Fixed) == slices.Max(s.Fixed) {
 		warnings = append(warnings, "with no source and constant boundary values, u does not depend on kappa, so the posterior is the prior: "+
 			"set model.source or model.dirichlet")
 	}

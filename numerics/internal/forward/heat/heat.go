@@ -12,7 +12,6 @@ import (
 	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/forward"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
-	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/field"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/spectral"
 )
@@ -39,7 +38,7 @@ func (e Equation) Solve(ctx context.Context, theta []float64) (u []float64, warn
 }
 
 // Guess takes the readings for samples of θ.
-func (e Equation) Guess(_ *sparse.CSR, values []float64) forward.Guess {
+func (e Equation) Guess(_ forward.Binding, values []float64) forward.Guess {
 	scale := forward.Spread(values)
 	return forward.Guess{Level: stat.Mean(values, nil), LevelSD: 5 * scale, Low: scale / 15, High: 15 * scale}
 }

@@ -4,6 +4,7 @@ package field
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -16,6 +17,24 @@ import (
 type Place struct {
 	Nodes   []int32
 	Weights []float64
+	When
+}
+
+// When is a time in one of an equation's experiments. Only the solution depends on it, and only if there are such.
+type When struct {
+	Time       float64
+	Experiment int
+}
+
+// Coincides reports whether two places are the same but for rounding.
+func (p Place) Coincides(q Place) bool {
+	shared := 0.0
+	for k, node := range p.Nodes {
+		if at := slices.Index(q.Nodes, node); at >= 0 {
+			shared += min(p.Weights[k], q.Weights[at])
+		}
+	}
+	return shared > 1-1e-9
 }
 
 // Read returns the place's value of a field that keeps node i at index[i].
@@ -86,7 +105,7 @@ func Places(probe *sparse.CSR, nodes []int32) []Place {
 	}
 	for i := range places {
 		from, to := probe.Ptr[i], probe.Ptr[i+1]
-		places[i] = Place{all[from:to], probe.Val[from:to]}
+		places[i] = Place{Nodes: all[from:to], Weights: probe.Val[from:to]}
 	}
 	return places
 }

@@ -1,0 +1,113 @@
+package diffusion
+
+import (
+	"slices"
+
+	"github.com/graphpcn/graphpcn/numerics/internal/format"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
+)
+
+// gradient gathers the derivatives by the unknown numbers.
+//
+// Scaling κ, the losses, the loads and the storage alike leaves u as it is. So the derivative by the storage's logarithm
+// is minus the sum of those by the others', and takes no work of its own.
+type gradient struct {
+	at      numbers
+	numbers []float64
+	scaling float64 // that sum
+}
+
+// add takes the derivative by the product of a term's factors.
+func (g *gradient) add(t format.Term, slope float64) {
+	if g.at.addSlopes(g.numbers, t.Factors, slope); t.Role != format.Held {
+		g.scaling += slope * g.at.product(t.Factors)
+	}
+}
+
+// finish takes the derivative by θ's level.
+func (g *gradient) finish(r *format.Diffusion, level float64) {
+	for _, f := range r.CapacityFactors {
+		g.numbers[f] -= (g.scaling + level) / g.at[f]
+	}
+}
+
+// adjoint is the memory in which one goroutine pulls weights on the rows back.
+type adjoint struct {
+	workspace
+	edges, rows []float64
+}
+
+// pull sets the gradients of wᵀ rows by θ, in slots, and by the numbers.
+func (s *state) pull(work *adjoint, w, byTheta, byNumbers []float64) {
+	if work.edges == nil {
+		work.edges, work.rows = make([]float64, len(s.edges)), make([]float64, s.n)
+	}
+	clear(work.edges)
+	clear(byNumbers)
+	g := &gradient{at: s.numbers, numbers: byNumbers}
+	for _, f := range s.stages {
+		losses := len(s.record.CapacityFactors) > 0 && len(f.losses) > 0 ||
+			slices.ContainsFunc(f.losses, func(k int32) bool { return len(s.terms[k].Factors) > 0 })
+		clear(work.rows)
+		for k := range f.sweeps {
+			f.pullSweep(work, k, w, g, losses)
+		}
+		for k := 0; losses && k < len(f.losses); k++ {
+			t := s.terms[f.losses[k]]
+			g.add(t, -f.dotTerm(dense.Column(work.rows), 0, t))
+		}
+	}
+	clear(byTheta)
+	for k, e := range s.edges {
+		half := work.edges[k] * s.conductance[k] / 2
+		byTheta[e.i] -= half
+		byTheta[e.j] -= half
+	}
+	g.finish(s.record, sum(byTheta))
+}
+
+// pullSweep runs the recurrence backwards, as Clenshaw's does. A solve with the solution y and the multiplier a adds
+// -aᵀ dA y to the derivative.
+func (f *factored) pullSweep(work *adjoint, index int, w []float64, g *gradient, losses bool) {
+	sw, last := f.sweeps[index], f.stage.terms-1
+	moments := work.table(len(sw.pairs), f.stage.terms)
+	sw.spread(moments, w, f.scale)
+	v, after, a := work.vector(0, f.n, sw.lanes()), work.vector(1, f.n, sw.lanes()), work.vector(2, f.n, sw.lanes())
+	if clear(v.Data); last > 0 {
+		clear(after.Data)
+	}
+	for k := last; k >= 0; k-- {
+		if k < last {
+			scaleRows(a, f.capacity, a)
+			advance(after.Data, 1, a.Data, -float64(min(k+1, 2)), v.Data)
+			v, after = after, v
+		}
+		for i, p := range sw.pairs {
+			f.addAt(v, p.place, p.lane, moments.Row(i)[k])
+		}
+		if copy(a.Data, v.Data); k > 0 {
+			dense.Scale(gain(k), a.Data)
+		}
+		f.clearHeld(a)
+		f.solve(a)
+		if addEdgeProducts(work.edges, f.edges, a, f.solutions[index][k]); losses {
+			addRowProducts(work.rows, a, f.solutions[index][k])
+		}
+	}
+	if len(g.numbers) == 0 {
+		return
+	}
+	f.eachCut(f.layout, func(edge int32, free, held int) { dense.Axpy(f.conductance[edge], a.Row(free), v.Row(held)) })
+	for lane, c := range sw.columns {
+		for _, k := range c.terms {
+			if t := f.system.terms[k]; t.Role == format.Held {
+				g.add(t, f.dotTerm(v, lane, t))
+			} else {
+				g.add(t, f.dotTerm(a, lane, t))
+			}
+		}
+	}
+}
+
+// gain returns the factor with which the k-th solution enters vₖ.
+func gain(k int) float64 { return [...]float64{1, 2, 4}[min(k, 2)] }

@@ -1,0 +1,201 @@
+package diffusion
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/graphpcn/graphpcn/internal/base/slice"
+	"github.com/graphpcn/graphpcn/numerics/internal/forward"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/parallel"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/field"
+)
+
+// Map predicts the readings of all experiments. Its expansion of θ is in slots.
+type Map struct {
+	*plan
+	theta   *field.Expansion
+	binding forward.Binding
+	uniform func() *modes // gives nil unless only θ's level is unknown
+}
+
+var _ forward.Map = (*Map)(nil)
+
+// rows returns a binding's readings as places.
+func rows(places *sparse.CSR, when []field.When) []field.Place {
+	rows := field.Places(places, slice.Span[int32](0, places.Cols))
+	for i, w := range when {
+		rows[i].When = w
+	}
+	return rows
+}
+
+func (s *system) newMap(b forward.Binding) *Map {
+	m := &Map{plan: s.newPlan(rows(b.Places, b.When), b.Units, readingTolerance), theta: b.Theta, binding: b}
+	m.uniform = m.lazyModes()
+	return m
+}
+
+func (m *Map) NewSolver() forward.Solver {
+	if modes := m.uniform(); modes != nil {
+		return modes.newSolver()
+	}
+	return m.newSolver(m.plan, true)
+}
+
+func (m *Map) Abilities() forward.Abilities {
+	return forward.Abilities{Response: m.response, Experiments: m.experiments}
+}
+
+func (m *Map) Fields() []forward.Field {
+	return []forward.Field{{Name: "theta"}, {Name: "kappa"}, {Name: "u", Solves: true}}
+}
+
+func (m *Map) Show(ctx context.Context, name string, places []field.Place, in forward.Inputs, out dense.Matrix) error {
+	if name == "u" || name == forward.Inflow {
+		for _, p := range places {
+			if err := m.Check(p.When); err != nil {
+				return err
+			}
+		}
+	}
+	write := func(k int, _ *state, rows []float64) { out.Slice(0, out.Rows, k, k+1).Copy(dense.Column(rows)) }
+	switch name {
+	case "u":
+		return m.each(ctx, m.newPlan(places, nil, readingTolerance), in, write)
+	case forward.Readings:
+		return m.each(ctx, m.plan, in, write)
+	case forward.Inflow:
+		return m.showInflow(ctx, places, in, out)
+	}
+	m.theta.Evaluate(out, places, in.X, nil)
+	m.theta.AddRead(out, places, in.Detail)
+	for i := 0; name == "kappa" && i < out.Rows; i++ {
+		for k, theta := range out.Row(i) {
+			out.Row(i)[k] = math.Exp(theta)
+		}
+	}
+	return nil
+}
+
+// each carries out a plan for each input, on all cores. The state that visit gets is valid unless p is the map's own.
+func (m *Map) each(ctx context.Context, p *plan, in forward.Inputs, visit func(k int, s *state, rows []float64)) error {
+	var group errgroup.Group
+	workers := min(runtime.GOMAXPROCS(0), (in.X.Rows+width-1)/width)
+	for first := range workers {
+		group.Go(func() error {
+			t, rows := m.newSolver(p, false), make([]float64, len(p.scale))
+			predict := t.Predict
+			if p == m.plan && in.Detail.Rows == 0 && m.uniform() != nil {
+				predict = m.uniform().newSolver().Predict
+			}
+			for k := first; k < in.X.Rows; k += workers {
+				if in.Detail.Rows > 0 {
+					t.detail = in.Detail.Slice(0, in.Detail.Rows, k, k+1).Transposed().Data
+				}
+				if err := predict(ctx, in.X.Row(k), rows); err != nil {
+					return fmt.Errorf("numerics: the equation cannot be solved for a draw: %w", err)
+				}
+				visit(k, t.state, rows)
+			}
+			return nil
+		})
+	}
+	return group.Wait()
+}
+
+// solver evaluates a plan on one goroutine.
+type solver struct {
+	*state
+	expansion     *field.Expansion
+	theta, detail []float64
+	adjoint       adjoint
+}
+
+func (m *Map) newSolver(p *plan, derivatives bool) *solver {
+	return &solver{state: p.newState(derivatives), expansion: m.theta, theta: make([]float64, m.n)}
+}
+
+func (t *solver) Predict(ctx context.Context, x, out []float64) error {
+	d := t.expansion.Basis.Cols
+	dense.MulVec(t.theta, t.expansion.Basis, x[:d])
+	if dense.Axpy(1, t.expansion.Mean, t.theta); t.detail != nil {
+		dense.Axpy(1, t.detail, t.theta)
+	}
+	return t.predict(ctx, t.theta, x[d:][:t.record.Numbers], out)
+}
+
+func (t *solver) Pull(_ context.Context, w, grad []float64) error {
+	d := t.expansion.Basis.Cols
+	t.pull(&t.adjoint, w, t.theta, grad[d:][:t.record.Numbers])
+	dense.MulVecTrans(grad[:d], t.expansion.Basis, t.theta)
+	return nil
+}
+
+// Jacobian solves from each place, or for each coefficient, whichever costs less.
+func (t *solver) Jacobian(ctx context.Context, out dense.Matrix) error {
+	basis, count := t.expansion.Basis, t.record.Numbers
+	if t.reciprocal(basis.Cols) {
+		dense.Mul(out.Slice(0, out.Rows, 0, basis.Cols), t.sensitivities(), basis)
+	} else {
+		parallel.Ranges(basis.Cols, width, func(from, to int) {
+			if directions := dense.New(t.n, width); ctx.Err() == nil {
+				directions.Slice(0, t.n, 0, to-from).Copy(basis.Slice(0, t.n, from, to))
+				t.tangent(out.Slice(0, out.Rows, from, to), directions, dense.Matrix{})
+			}
+		})
+	}
+	for from := 0; from < count; from += width {
+		directions, to := dense.New(count, width), min(from+width, count)
+		for k := from; k < to; k++ {
+			directions.Row(k)[k-from] = 1
+		}
+		t.tangent(out.Slice(0, out.Rows, basis.Cols+from, basis.Cols+to), dense.Matrix{}, directions)
+	}
+	return ctx.Err()
+}
+
+// usualDirections is about how many fields a response is applied to, for each reading up to a thousand.
+const usualDirections = 20
+
+func (m *Map) response(x []float64) (forward.Response, error) {
+	t := m.newSolver(m.plan, true)
+	if err := t.Predict(context.Background(), x, slices.Clone(m.offset)); err != nil {
+		return nil, err
+	}
+	if m.reciprocal(usualDirections * min(len(m.scale), 1000)) {
+		return wholeResponse(t.sensitivities()), nil
+	}
+	return solvedResponse{t.state}, nil
+}
+
+type wholeResponse dense.Matrix
+
+func (r wholeResponse) Apply(out, fields dense.Matrix) { dense.Mul(out, dense.Matrix(r), fields) }
+
+func (r wholeResponse) Pull(fields, w dense.Matrix) {
+	across := dense.New(fields.Cols, fields.Rows)
+	dense.Mul(across, w.Transposed(), dense.Matrix(r))
+	fields.Copy(across.Transposed())
+}
+
+type solvedResponse struct{ *state }
+
+func (r solvedResponse) Apply(out, fields dense.Matrix) { r.tangent(out, fields, dense.Matrix{}) }
+
+func (r solvedResponse) Pull(fields, w dense.Matrix) {
+	var work adjoint
+	across, w := dense.New(fields.Cols, fields.Rows), w.Transposed()
+	for j := range across.Rows {
+		if slices.ContainsFunc(w.Row(j), nonzero) {
+			r.pull(&work, w.Row(j), across.Row(j), make([]float64, len(r.numbers)))
+		}
+	}
+	fields.Copy(across.Transposed())
+}
