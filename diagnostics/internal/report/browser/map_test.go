@@ -20,7 +20,9 @@ func TestMapsHaveAxesThatFollowTheView(t *testing.T) {
 		}}
 	}
 	const whole = "x: 100, 102, 104, 106, 108, 110; y: 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10"
-	axes := func(p *tab) string { return eval[string](p, `document.getElementById("surface").ariaDescription ?? ""`) }
+	axes := func(p *tab) string {
+		return eval[string](p, `document.getElementById("surface").ariaDescription ?? ""`)
+	}
 
 	p := open(t, reporttest.Data(square(0), 5))
 	if got := axes(p); got != whole {

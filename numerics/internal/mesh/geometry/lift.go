@@ -1,7 +1,6 @@
 package geometry
 
 import (
-	"math"
 	"slices"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
@@ -72,7 +71,8 @@ func (l *Locator) heights(p []float64) (height, low, high, edge float64) {
 	low, high = height, height
 	near := 1e-8 * l.size
 	for _, class := range plan.classes() {
-		for _, n := range class.tree.Searcher().Within(foot, math.Pow(class.radius+2*near, 2)) {
+		reach := class.radius + 2*near
+		for _, n := range class.tree.Searcher().Within(foot, reach*reach) {
 			other := l.m.cells()[class.cells[n.Index]:][:l.m.Dimension+1]
 			if w, off := plan.points.Closest(foot, other); off <= near*near {
 				low, high = min(low, heightOf(other, w)), max(high, heightOf(other, w))
