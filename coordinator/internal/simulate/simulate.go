@@ -24,6 +24,7 @@ import (
 type Options struct {
 	Problem   string
 	Parameter string // θ, as a field
+	At        string // a table of places, times and experiments; all points if empty
 	Out       string
 	NoiseSD   float64
 	Seed      *uint64 // of the noise; drawn and logged if nil
@@ -37,7 +38,7 @@ func Run(ctx context.Context, o Options, log hclog.Logger) error {
 	if err := geofile.CheckOutput(o.Out); err != nil {
 		return err
 	}
-	f, err := problem.LoadForward(o.Problem)
+	f, err := o.load()
 	if err != nil {
 		return err
 	}
@@ -53,7 +54,11 @@ func Run(ctx context.Context, o Options, log hclog.Logger) error {
 	for _, warning := range slices.Concat(f.Warnings, theta.Warnings) {
 		log.Warn(warning)
 	}
-	u, warnings, err := numerics.Solve(ctx, f.Problem, theta.Values)
+	solve := numerics.Solve
+	if o.At != "" {
+		solve = solveAt
+	}
+	u, warnings, err := solve(ctx, f.Problem, theta.Values)
 	for _, warning := range warnings {
 		log.Warn(warning)
 	}
@@ -74,6 +79,9 @@ func Run(ctx context.Context, o Options, log hclog.Logger) error {
 		log.Warn("--seed has no effect without --noise-sd")
 	}
 	err = output.Write(o.Out, inputs, func(w io.Writer) error {
+		if o.At != "" {
+			return writeReadings(w, frame, f.Problem.Observations, u)
+		}
 		return geofile.Write(w, filepath.Ext(o.Out), frame.Cloud, append([]geofile.Column{{Name: "value", Values: u}}, frame.LonLat(frame.Cloud)...))
 	})
 	if err == nil {

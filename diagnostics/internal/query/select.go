@@ -5,7 +5,6 @@ package query
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -150,41 +149,11 @@ func listed(path string, points int) (region, error) {
 	return region{holds: func(row int) bool { return member[row] }, inputs: []string{path}}, err
 }
 
-var (
-	conjunction = regexp.MustCompile(`\s+and\s+|&&`)
-	comparison  = regexp.MustCompile(`[<>]=?|==`)
-	comparisons = map[string]func(a, b float64) bool{
-		"<": func(a, b float64) bool { return a < b }, "<=": func(a, b float64) bool { return a <= b },
-		">": func(a, b float64) bool { return a > b }, ">=": func(a, b float64) bool { return a >= b },
-		"==": func(a, b float64) bool { return a == b },
-	}
-)
-
 // condition reads a region such as "0 < x < 1 and labels.csv == 3". A field by itself stands for field > 0.
 func (s Selector) condition(frame problem.Frame) (region, error) {
-	var tests []func(row int) bool
-	var inputs []string
-	for _, clause := range conjunction.Split(s.Argument, -1) {
-		if !comparison.MatchString(clause) {
-			clause += "> 0"
-		}
-		var fields [][]float64
-		for _, spec := range comparison.Split(clause, -1) {
-			if spec = strings.TrimSpace(spec); spec == "" {
-				return region{}, s.errorf(`a comparison lacks a side: write it as in "z > 0.5 and x < 0"`)
-			}
-			field, err := problem.OpenLabels(spec, frame)
-			if err != nil {
-				return region{}, s.errorf("%v", err)
-			}
-			fields, inputs = append(fields, field.Values), append(inputs, field.Inputs...)
-		}
-		for k, sign := range comparison.FindAllString(clause, -1) {
-			holds := comparisons[sign]
-			tests = append(tests, func(row int) bool { return holds(fields[k][row], fields[k+1][row]) })
-		}
+	holds, inputs, err := problem.OpenCondition(s.Argument, frame)
+	if err != nil {
+		return region{}, s.errorf("%v", err)
 	}
-	return region{holds: func(row int) bool {
-		return !slices.ContainsFunc(tests, func(holds func(int) bool) bool { return !holds(row) })
-	}, inputs: inputs}, nil
+	return region{holds: func(row int) bool { return holds[row] }, inputs: inputs}, nil
 }

@@ -17,6 +17,7 @@ type wording struct{ Name, Symbols string }
 
 var equations = map[string]wording{
 	"elliptic":   {"Elliptic", "κ is the diffusion coefficient, θ its logarithm, and u the solution that the sensors read."},
+	"transient":  {"Transient", "κ is the diffusion coefficient, θ its logarithm, and u the solution, which the sensors read as it changes in time."},
 	"heat":       {"Heat", "θ is the initial state, and u the state at the time of the readings."},
 	"regression": {"Regression", "θ is the field that the sensors read, and u is the same field."},
 }

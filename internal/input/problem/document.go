@@ -19,7 +19,7 @@ const MaxSize = 1 << 20
 
 var sections = map[string][]string{
 	"geometry":     {"points", "outline", "box", "disc", "spacing", "boundary", "operator", "dimension", "ghosts", "neighbors", "epsilon", "curve", "keep", "stitch"},
-	"model":        {"kind", "source", "dirichlet", "time", "diffusivity"},
+	"model":        {"kind", "source", "dirichlet", "time", "diffusivity", "storage", "reaction", "initial", "point_sources"},
 	"prior":        {"laplacian", "tau", "length", "s", "modes", "boundary_modes", "mean", "sd", "boundary_sd", "neighbors", "learn", "trend"},
 	"observations": {"file", "sheet", "column", "noise_sd", "sd_column", "covariance", "missing"},
 	"sampler":      {"method", "chains", "seed", "step", "warmup", "thin", "draws", "target_ess", "max_rhat", "max_time"},
@@ -31,6 +31,7 @@ var synonyms = map[string]string{
 	"sigma": "noise_sd", "noise": "noise_sd", "smoothness": "s", "type": "kind", "equation": "kind", "mesh": "points",
 	"bandwidth": "epsilon", "ess": "target_ess", "rhat": "max_rhat", "data": "observations", "mcmc": "sampler",
 	"disk": "disc", "circle": "disc", "polygon": "outline", "rectangle": "box", "interval": "box", "resolution": "spacing",
+	"storativity": "storage", "heat_capacity": "storage", "leakage": "reaction", "wells": "point_sources",
 	"nodata": "missing", "fill_value": "missing", "na_values": "missing",
 }
 
@@ -64,6 +65,7 @@ func parse(path, data string) (*loader, error) {
 		keys, isSection := document[name].(map[string]any)
 		switch {
 		case len(l.errs) >= most:
+		case name == entries && l.parseEntries(document[name]):
 		case sections[name] != nil && !isSection:
 			l.fail(name, "must be a section: write [%s] on a line of its own, once", name)
 		case sections[name] == nil && isSection:
@@ -105,7 +107,7 @@ func (f *File) place(key string) string {
 
 // keyOffsets finds where the names of a valid document first stand, to a depth of two.
 func keyOffsets(source string) map[string]int {
-	offsets := map[string]int{}
+	offsets, entry := map[string]int{}, 0
 	var p unstable.Parser
 	p.Reset([]byte(source))
 	for table := []string(nil); p.NextExpression(); {
@@ -114,7 +116,9 @@ func keyOffsets(source string) map[string]int {
 			path = nil
 		}
 		for parts := node.Key(); len(path) < 2 && parts.Next(); {
-			path = append(path, string(parts.Node().Data))
+			if path = append(path, string(parts.Node().Data)); node.Kind == unstable.ArrayTable && path[0] == entries {
+				path[0], entry = entryName(entry), entry+1
+			}
 			if _, seen := offsets[strings.Join(path, ".")]; !seen {
 				offsets[strings.Join(path, ".")] = int(parts.Node().Raw.Offset)
 			}

@@ -10,7 +10,9 @@ import (
 
 // equations holds the reader of [model] for each kind. A reader refuses the keys of other kinds, since their author
 // counts on a model that is not the one solved.
-var equations = map[string]func(*loader, *numerics.Equation){"elliptic": readElliptic, "heat": readHeat, "regression": readRegression}
+var equations = map[string]func(*loader, *numerics.Equation){
+	"elliptic": readElliptic, "transient": readTransient, "heat": readHeat, "regression": readRegression,
+}
 
 func (l *loader) readModel() {
 	e, kinds := &l.Problem.Equation, slices.Sorted(maps.Keys(equations))
@@ -23,12 +25,10 @@ func (l *loader) readModel() {
 }
 
 func readElliptic(l *loader, e *numerics.Equation) {
-	for _, key := range []string{"model.time", "model.diffusivity"} {
-		if l.has(key) {
-			l.fail(key, `belongs to kind = "heat": remove it, or change the kind`)
-		}
-	}
+	l.refuse(`"heat"`, "model.time", "model.diffusivity")
+	l.refuse(`"transient"`, storageKey, initialKey)
 	e.Source, e.Dirichlet = l.field("model.source", false), l.field("model.dirichlet", true)
+	l.readExperiments(e)
 }
 
 func readHeat(l *loader, e *numerics.Equation) {
@@ -38,11 +38,13 @@ func readHeat(l *loader, e *numerics.Equation) {
 	if l.has("model.dirichlet") {
 		l.fail("model.dirichlet", `belongs to kind = "elliptic", as under heat the boundary keeps theta's values: remove it; if they are known, give them as prior.mean with boundary_modes = 0`)
 	}
+	l.refuse(`"transient"`, storageKey, initialKey, reactionKey, sourcesKey, entryName(0))
 	l.need("model.time", "0.5, or whenever the readings were taken; 0 is plain regression")
 	e.Time, e.Diffusivity = l.nonNegative("model.time"), l.positive("model.diffusivity")
 }
 
 func readRegression(l *loader, _ *numerics.Equation) {
+	l.refuse(`"elliptic" or "transient"`, entryName(0))
 	for _, name := range sections["model"] {
 		if key := "model." + name; name != "kind" && l.has(key) {
 			l.fail(key, `has no place under kind = "regression", where the readings are of theta itself: remove it, or change the kind`)

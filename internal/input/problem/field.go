@@ -35,11 +35,6 @@ func OpenField(spec string, frame Frame) (Field, error) {
 	return fieldReader{frame: frame, folder: "."}.open(spec)
 }
 
-// OpenLabels is OpenField for values that are only compared, among which a fill value is as good as any.
-func OpenLabels(spec string, frame Frame) (Field, error) {
-	return fieldReader{frame: frame, folder: ".", labels: true}.open(spec)
-}
-
 func (r fieldReader) open(spec string) (Field, error) {
 	document := map[string]any{"field": spec}
 	if strings.HasPrefix(strings.TrimSpace(spec), "{") {
@@ -94,7 +89,7 @@ type fieldReader struct {
 	frame   Frame
 	folder  string
 	partial bool // some values are not read
-	labels  bool
+	labels  bool // the values are only compared, so a fill value is as good as any
 }
 
 var fileName = regexp.MustCompile(`^[^()*^]*\.[A-Za-z]\w*$`)

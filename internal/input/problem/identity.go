@@ -66,6 +66,7 @@ func (f *File) Identity() map[string]string {
 	if g.Slits {
 		id["geometry.stitch"] = "false"
 	}
+	f.identifyExperiments(id)
 	f.identifyUnknowns(id)
 	f.region.identify(id)
 	if f.SeedGiven {

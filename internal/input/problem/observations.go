@@ -39,6 +39,7 @@ type readings struct {
 	*table.Table
 	kept             []int // the rows that have a value
 	value, index, sd *table.Column
+	time, experiment *table.Column
 	labels           *table.Column // by which a covariance was matched
 	axes             table.Axes
 	missing          missing
@@ -62,8 +63,8 @@ func (l *loader) readObservations() {
 		return
 	}
 	t, err := geofile.ReadSheet(path, sheet)
-	r := &readings{Table: t, missing: missing}
-	if !l.check(err) || !l.check(l.findColumns(r, name, sdName)) || !l.check(l.readValues(r)) || !l.check(l.readPlaces(r)) {
+	r, o := &readings{Table: t, missing: missing}, &l.Problem.Observations
+	if !l.check(err) || !l.check(l.findColumns(r, name, sdName)) || !l.check(l.readValues(r)) || !l.check(l.readPlaces(r, o)) || !l.check(l.readSchedule(r, o)) {
 		return
 	}
 	places, kept := t.Places(), r.kept
@@ -99,6 +100,11 @@ func (l *loader) findColumns(r *readings, name, sdName string) (err error) {
 	if sdName != "" && (r.sd == nil || r.sd == r.value || r.sd == r.index) {
 		return r.Errorf(-1, "sd_column is %s, but the noise has no such column of its own: %s", text.Quote(sdName), r.Describe())
 	}
+	return l.findAxes(r)
+}
+
+// findAxes finds the columns of coordinates, given those of the values and the index.
+func (l *loader) findAxes(r *readings) error {
 	// Points with coordinates of their own naming may have readings with the same.
 	for _, axis := range l.points.Axes.Columns {
 		if c, _ := r.Find(axis.Name); c != nil && c != r.value && axis.Name != "" {
@@ -179,8 +185,8 @@ func (l *loader) readValues(r *readings) error {
 	return err
 }
 
-func (l *loader) readPlaces(r *readings) (err error) {
-	o, cloud := &l.Problem.Observations, l.points.Cloud
+func (l *loader) readPlaces(r *readings, o *numerics.Observations) (err error) {
+	cloud := l.points.Cloud
 	var places numerics.Cloud
 	if r.axes.Degrees && len(r.axes.Columns) > 0 {
 		if sphere := l.Frame().sphere(); sphere.Exists() {

@@ -98,6 +98,8 @@ type loader struct {
 	points *geofile.File
 	errs   []error
 
+	entries int // of [[boundary]]
+
 	steps []func(*loader) // that follow the geometry, the model and the prior
 	finer float64         // how much finer than its keys say a mesh is made
 }

@@ -108,7 +108,7 @@ func TestFillValuesInNoiseAndFields(t *testing.T) {
 	}
 	f := mustLoad(t, edited(`model.dirichlet = "f.csv"`), "f.csv", field) // its values inside are not read
 	warned(t, f, "f.csv, line 4")
-	labels, err := OpenLabels("case/f.csv", f.Frame())
+	labels, err := fieldReader{frame: f.Frame(), folder: ".", labels: true}.open("case/f.csv")
 	equal(t, []any{labels.Values, err}, []any{[]float64{2, -9999, -9999, 1}, nil})
 }
 

@@ -133,7 +133,7 @@ func (l *loader) findSites(r *region) {
 	for _, step := range append([]func(*loader){(*loader).readModel}, l.steps...) {
 		step(trial)
 	}
-	r.Sensors = trial.Problem.Observations.Coords
+	r.Sources, r.Sensors = trial.Problem.Equation.PointSources.Coords, trial.Problem.Observations.Coords
 	if r.chart != nil {
 		r.Sources, r.Sensors = r.chart.Flatten(r.Sources), r.chart.Flatten(r.Sensors)
 	}

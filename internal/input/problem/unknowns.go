@@ -31,7 +31,7 @@ const (
 )
 
 // mayBeUnknown holds the keys that take between. In a repeated section the entry's number is left out, so that
-// "boundary.transfer" would stand for boundary.2.transfer. The getters number and field do the rest.
+// "boundary.transfer" stands for boundary.2.transfer. The getters number and field do the rest.
 var mayBeUnknown = map[string]sign{
 	meanKey:             anySign,
 	sdKey:               aboveZero,
@@ -41,6 +41,12 @@ var mayBeUnknown = map[string]sign{
 	"model.source":      anySign,
 	"model.dirichlet":   anySign,
 	"model.diffusivity": aboveZero,
+	storageKey:          aboveZero,
+	reactionKey:         aboveZero,
+	"boundary.value":    anySign,
+	"boundary.flux":     anySign,
+	"boundary.transfer": aboveZero,
+	"boundary.ambient":  anySign,
 }
 
 // inPlaceOfBetween is the remedy for keys on which between is a natural mistake.

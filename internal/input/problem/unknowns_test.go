@@ -59,7 +59,7 @@ func TestWrongUnknowns(t *testing.T) {
 	for text, want := range map[string]string{
 		edited("prior.tau" + oneToTwo):                                    "line 9: prior.tau: does not take between: write length = { between",
 		edited("prior.boundary_sd" + oneToTwo):                            "line 9: prior.boundary_sd: does not take between: remove it and write sd = { between",
-		edited("prior.modes" + oneToTwo):                                  "line 9: prior.modes: does not take between: give it a fixed value; between serves model.",
+		edited("prior.modes" + oneToTwo):                                  "line 9: prior.modes: does not take between: give it a fixed value; between serves boundary.",
 		edited("prior.trend" + oneToTwo):                                  "line 9: prior.trend.1: does not take between: give the field alone",
 		edited("prior.length"+oneToTwo, "prior.tau = 1"):                  "line 10: prior.length: says the same as tau",
 		edited("prior.s = { between = [2, 1] }"):                          "line 9: prior.s: between = [2, 1] is no range: put the lower end first",

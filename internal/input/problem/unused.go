@@ -13,10 +13,11 @@ import (
 var (
 	noiseName = regexp.MustCompile(`^(sd|sdev|stde?v?|stddev|stderr|standarddeviation|dev(iation)?|sigma|sig|σ|±|se|sem|err(ors?)?|[a-z]err|rmse?|noise|` +
 		`unc(ert(aint(y|ies))?)?|accuracy|precision|tol(erance)?|ci|fehler|unsicherheit|standardabweichung|erreur|incertitude)$`)
-	varianceName = regexp.MustCompile(`^(var|variance|varianz|mse|weights?|wt|wgt|w|ivar)$`)
-	timeName     = regexp.MustCompile(`^(t|times?|timestamp|timestep|date|datetime|epoch|years?|months?|days?|doy|hours?|minutes?|seconds?|elapsed|zeit|datum)$`)
-	qualityName  = regexp.MustCompile(`^(flags?|qc|qa|quality|valid|mask|censored|outlier|excluded?|bad)$`)
-	ownName      = regexp.MustCompile(`^(mean|q2\.5|q50|q97\.5|rhat|ess_bulk|probability|[xy]|x\d+|lon|lat)$`) // of this product's outputs
+	varianceName   = regexp.MustCompile(`^(var|variance|varianz|mse|weights?|wt|wgt|w|ivar)$`)
+	timeName       = regexp.MustCompile(`^(t|times?|timestamp|timestep|date|datetime|epoch|years?|months?|days?|doy|hours?|minutes?|seconds?|elapsed|zeit|datum)$`)
+	experimentName = regexp.MustCompile(`^(experiments?|exp|tests?|run|versuch)$`)
+	qualityName    = regexp.MustCompile(`^(flags?|qc|qa|quality|valid|mask|censored|outlier|excluded?|bad)$`)
+	ownName        = regexp.MustCompile(`^(mean|q2\.5|q50|q97\.5|rhat|ess_bulk|probability|[xy]|x\d+|lon|lat)$`) // of this product's outputs
 )
 
 // warnUnusedColumns names the columns of the readings that were not read, and would change the answer if they mean
@@ -34,7 +35,7 @@ func (l *loader) warnUnusedColumns(r *readings, noise float64) {
 
 func (r *readings) unused() []*table.Column {
 	return slices.DeleteFunc(slices.Clone(r.Columns), func(c *table.Column) bool {
-		return c == r.value || c == r.index || c == r.sd || c == r.labels || slices.Contains(r.axes.Columns, c)
+		return c == r.value || c == r.index || c == r.sd || c == r.labels || c == r.time || c == r.experiment || slices.Contains(r.axes.Columns, c)
 	})
 }
 
@@ -61,6 +62,9 @@ func (r *readings) numbers(c *table.Column) (numbers []float64) {
 // whyItMatters completes the warning about an unused column, or returns nothing.
 func (l *loader) whyItMatters(r *readings, c *table.Column, noise float64) string {
 	numbers, e := r.numbers(c), l.Problem.Equation
+	if r.time != nil && c.Named(timeName) {
+		return ""
+	}
 	if len(numbers) == 0 {
 		if c.Named(timeName) && len(slices.Compact(r.Texts(c))) > 1 {
 			return l.oneTime()
@@ -126,10 +130,13 @@ func (l *loader) separatesRepeats(r *readings, c *table.Column) bool {
 		} else {
 			p.place = uint64(o.Index[i])
 		}
+		if r.time != nil {
+			p.place ^= pointHash(o.Times[i : i+1])
+		}
 		pairs[p], places[p.place], values[p.value] = true, true, true
 	}
 	n := len(r.kept)
-	return len(pairs) == n && 3*len(places) <= 2*n && 3*len(values) <= 2*n && !c.Named(repeatName)
+	return r.experiment == nil && len(pairs) == n && 3*len(places) <= 2*n && 3*len(values) <= 2*n && !c.Named(repeatName)
 }
 
 var repeatName = regexp.MustCompile(`^(rep(eat|licate|etition)?|trial|sample)$`)

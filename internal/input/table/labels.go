@@ -7,7 +7,8 @@ import (
 	"strings"
 )
 
-// source is the text of a table, kept if the table is short enough to label the columns of a matrix.
+// source is the text of a table, kept if the table is short enough to label the columns of a matrix, or names
+// experiments.
 type source struct {
 	data   string
 	layout layout

@@ -42,7 +42,7 @@ func parseAs(path, data string, l layout) (*Table, error) {
 			}
 		}
 	}
-	if p.Rows <= MaxColumns {
+	if names, _ := p.Find("experiment"); p.Rows <= MaxColumns || names != nil {
 		p.source = source{data, l}
 	}
 	return p.finish()
