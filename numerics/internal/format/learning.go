@@ -49,11 +49,13 @@ type Loop struct {
 
 // Hierarchy is the likelihood given the hyperparameters, and their approximate posterior.
 type Hierarchy struct {
-	Dim    int         `msgpack:"Dim,omitempty"`
-	Unit   float64     `msgpack:"Unit,omitempty"`
-	Exact  bool        `msgpack:"Exact,omitempty"`
-	Centre pack.Floats `msgpack:"Centre,omitempty"`
-	Spread pack.Floats `msgpack:"Spread,omitempty"`
+	Dim        int         `msgpack:"Dim,omitempty"`
+	Unit       float64     `msgpack:"Unit,omitempty"`
+	Exact      bool        `msgpack:"Exact,omitempty"`
+	Centre     pack.Floats `msgpack:"Centre,omitempty"`
+	Spread     pack.Floats `msgpack:"Spread,omitempty"`
+	Emulator   pack.Floats `msgpack:"Emulator,omitempty"`
+	NoiseSlope float64     `msgpack:"NoiseSlope,omitempty"`
 
 	Offset    pack.Floats `msgpack:"Offset,omitempty"`
 	Design    pack.Floats `msgpack:"Design,omitempty"`

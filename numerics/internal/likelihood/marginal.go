@@ -107,8 +107,8 @@ func (n *Noise) Factorize(level float64, weights, scales []float64) bool {
 		clear(row[:i])
 		packed = packed[copy(row[i:], packed):]
 		row[i] += level*level + nugget*math.Abs(row[i])
-		for k, scale := range scales {
-			n.scaled.Row(k)[i] = scale * scale * n.Effects.Row(i)[k]
+		for k, effect := range n.Effects.Row(i) {
+			n.scaled.Data[k*n.Rows+i] = scales[k] * scales[k] * effect
 		}
 	}
 	dense.MulAddUpper(n.work.Slice(0, n.Rows, 0, n.Rows), n.Effects, n.scaled)

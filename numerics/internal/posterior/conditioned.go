@@ -14,11 +14,8 @@ import (
 )
 
 const (
-	// freedom is that of the Student t on which proposals of η are built, so that its tails are heavier than η's own.
-	freedom = 5
-
-	shortMoves, longMoves = 3, 8 // of η in one update
-	hyperAcceptance       = 0.3
+	shortMoves, longMoves = 2, 3 // of η in one update
+	hyperAcceptance       = 0.4
 )
 
 // conditioned is the target of a hierarchy on one goroutine. The sampler's coefficients w are z as it would be at the
@@ -105,13 +102,13 @@ func (t *conditioned) Draw(w []float64, misfit float64) ([]float64, float64) {
 	return append(z, t.now.eta()...), misfit - t.excess(t.now, z, w)
 }
 
-// Start draws η more widely than its posterior. The state ends with the log of the step ζ.
+// Start draws η more widely than its posterior. The state ends with the log of how far its proposals reach.
 func (t *conditioned) Start(rng *rand.Rand) []float64 {
 	h := t.now.Hierarchy
-	offset := normals(rng, len(h.Centre))
-	h.Spread.MulTrans(offset)
+	offset, _ := h.walk(rng, h.Centre, walkSteps, 1)
+	floats.Sub(offset, h.Centre)
 	eta := make([]float64, len(offset))
-	for width := 1.5; !t.now.set(floats.AddScaledTo(eta, h.Centre, width, offset)) && width > 0; {
+	for width := 1.3; !t.now.set(floats.AddScaledTo(eta, h.Centre, width, offset)) && width > 0; {
 		width /= 4
 	}
 	return append(eta, 0)
@@ -133,7 +130,12 @@ func (t *conditioned) Update(rng *rand.Rand, state, w []float64, surrogate, long
 	}
 	here := t.evaluate(t.now, model, w, nil)
 	for range moves {
-		eta, logRatio := t.now.Hierarchy.propose(rng, state[:k], math.Exp(state[k]))
+		// A shorter walk is for where the model is far from its design, or the emulator from the evidence.
+		reach := math.Exp(state[k])
+		if rng.IntN(6) == 0 {
+			reach *= 0.15
+		}
+		eta, logRatio := t.now.Hierarchy.walk(rng, state[:k], 4+int(walkSteps*reach*reach), min(1, 8*reach))
 		t.next.set(eta)
 		there, chance := t.evaluate(t.next, model, w, nil), 0.0
 		if !math.IsNaN(there + here) {
@@ -144,28 +146,10 @@ func (t *conditioned) Update(rng *rand.Rand, state, w []float64, surrogate, long
 			t.now, t.next, here, moved = t.next, t.now, there, true
 		}
 		if adapt {
-			state[k] = min(max(state[k]+0.05*(chance-hyperAcceptance), -7), 0)
+			state[k] = min(max(state[k]+0.1*(chance-hyperAcceptance), -7), 0)
 		}
 	}
 	return moved
-}
-
-// propose makes pCN's move under a Student t, by drawing its latent scale first. It returns the log of the ratio of the
-// proposal's densities, back over forth. One step in four is shorter, to walk where the t fits poorly.
-func (h *Hierarchy) propose(rng *rand.Rand, eta []float64, step float64) (proposal []float64, logRatio float64) {
-	k := len(eta)
-	if rng.IntN(4) == 0 {
-		step *= 0.2 + 0.5*rng.Float64()
-	}
-	u := floats.SubTo(make([]float64, k), eta, h.Centre)
-	h.Spread.SolveTrans(u)
-	before := freedom + dense.Dot(u, u)
-	dense.Scale(math.Sqrt(1-step*step), u)
-	dense.Axpy(step*math.Sqrt(before/(2*likelihood.Of(normals(rng, freedom+k)))), normals(rng, k), u)
-	logRatio = float64(freedom+k) / 2 * math.Log((freedom+dense.Dot(u, u))/before)
-	h.Spread.MulTrans(u)
-	dense.Axpy(1, h.Centre, u)
-	return u, logRatio
 }
 
 func normals(rng *rand.Rand, n int) []float64 {

@@ -3,23 +3,16 @@ package posterior
 import (
 	"context"
 	"math"
-	"math/rand/v2"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
 
-	"github.com/graphpcn/graphpcn/numerics/internal/likelihood"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/eigen"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/parallel"
 )
 
-const (
-	farOut = 8 // prior standard deviations, beyond which η is not sought
-
-	importanceRounds, importanceDraws = 2, 96
-)
+const farOut = 8 // prior standard deviations, beyond which η is not sought
 
 // likeliest returns the η of greatest evidence that searches from the starts find, with first steps of the given size.
 func (p *Posterior) likeliest(ctx context.Context, step float64, starts ...[]float64) (eta []float64, least float64) {
@@ -54,60 +47,6 @@ func (p *Posterior) evidences(points [][]float64) []float64 {
 		}
 	})
 	return values
-}
-
-// fitSpread sets the centre and spread of η's posterior under the design: first by the curvature at the present centre,
-// which is the mode, and then by importance sampling, which sees a skew. They only shape proposals.
-func (p *Posterior) fitSpread(ctx context.Context) error {
-	h := p.Hierarchy
-	k := len(h.Centre)
-	if k == 0 {
-		return nil
-	}
-	axes, err := p.principalAxes(ctx)
-	if err != nil {
-		return err
-	}
-	covariance := dense.New(k, k)
-	dense.MulTransA(covariance, axes, axes)
-	rng := rand.New(rand.NewPCG(1, 1))
-	for round := 0; ; round++ {
-		h.Spread = dense.Upper(dense.View(slices.Clone(covariance.Data), k))
-		if dense.Cholesky(dense.Matrix(h.Spread)); round == importanceRounds || ctx.Err() != nil {
-			return ctx.Err()
-		}
-		points, weights := make([][]float64, importanceDraws), make([]float64, importanceDraws)
-		for i := range points {
-			points[i] = normals(rng, k)
-			dense.Scale(1.2*math.Sqrt(freedom/(2*likelihood.Of(normals(rng, freedom)))), points[i])
-			weights[i] = float64(freedom+k) / 2 * math.Log(freedom+dense.Dot(points[i], points[i])/1.44)
-			h.Spread.MulTrans(points[i])
-			floats.Add(points[i], h.Centre)
-		}
-		floats.Sub(weights, p.evidences(points))
-		floats.AddConst(-floats.LogSumExp(weights), weights)
-		for i := range weights {
-			weights[i] = math.Exp(weights[i])
-		}
-		// The estimate so far counts as a few draws more.
-		effective := 1 / dense.Dot(weights, weights)
-		if math.IsNaN(effective) {
-			continue
-		}
-		kept := 8 / (8 + effective)
-		dense.Scale(1-kept, weights)
-		dense.Scale(kept, h.Centre)
-		dense.Scale(kept, covariance.Data)
-		for i, point := range points {
-			dense.Axpy(weights[i], point, h.Centre)
-		}
-		for i, point := range points {
-			floats.Sub(point, h.Centre)
-			for j := range k {
-				dense.Axpy(weights[i]*point[j], point, covariance.Row(j))
-			}
-		}
-	}
 }
 
 // principalAxes returns rows along which the evidence curves by about 1 at the centre. It takes differences along its

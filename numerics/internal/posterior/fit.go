@@ -50,7 +50,7 @@ func (p *Posterior) Fit(ctx context.Context, s Setting) (Report, error) {
 	m := len(p.Likelihood.Data)
 	h := &Hierarchy{
 		Dim: s.Dim, Unit: s.Unit, Marginal: &likelihood.Marginal{Rows: m}, Exact: p.Forward.Abilities().Linear != nil,
-		Centre: make([]float64, p.Prior.Dim()-s.Dim),
+		Emulator: Emulator{Centre: make([]float64, p.Prior.Dim()-s.Dim)},
 	}
 	p.Hierarchy = h
 	f := &fitting{Posterior: p, Setting: s, ctx: ctx, v: make([]float64, s.Dim)}
@@ -59,7 +59,7 @@ func (p *Posterior) Fit(ctx context.Context, s Setting) (Report, error) {
 		err = f.fit(2 * poolRows)
 	}
 	if err == nil {
-		err = p.fitSpread(ctx)
+		err = p.fitEmulator(ctx)
 	}
 	p.near = nil
 	return f.report, err

@@ -27,9 +27,7 @@ type Hierarchy struct {
 	Design forward.Linear
 	Exact  bool
 
-	// η's posterior is roughly Centre + Spreadᵀ u, for standard normal u.
-	Centre []float64
-	Spread dense.Upper
+	Emulator
 
 	// Detail enters the residual linearly, by the forward map's response at the input Anchor. That is taken with the
 	// detail Included, which θ's mean therefore holds and the marginal's shift takes out again.

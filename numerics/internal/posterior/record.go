@@ -19,7 +19,7 @@ func (h *Hierarchy) Record() *format.Hierarchy {
 	}
 	l, m := h.Design, h.Marginal
 	return &format.Hierarchy{
-		Dim: h.Dim, Unit: h.Unit, Exact: h.Exact, Centre: h.Centre, Spread: h.Spread.Data,
+		Dim: h.Dim, Unit: h.Unit, Exact: h.Exact, Centre: h.Centre, Spread: h.Spread.Data, Emulator: h.Weights.Data, NoiseSlope: h.Noise,
 		Offset: l.Offset, Design: l.Design.Data, Scale: l.Scale, Source: l.Source, Rate: l.Rate, Smoothing: l.Smoothing,
 		Rows: m.Rows, Pool: (*format.CSR)(m.Pool), Shift: m.Shift, Moments: m.Moments.Data, Effects: m.Effects.Data,
 		Contrasts: h.Scatter.Count, Scatter: h.Scatter.MeanSquare, ScatterTrace: h.ScatterTrace, ScatterLoops: h.ScatterLoops,
@@ -34,7 +34,8 @@ func (p *Posterior) Restore(r *format.Hierarchy, readings int) error {
 	poles, loops := p.Prior.Unsampled()
 	k, rows, packed := p.Prior.Dim()-r.Dim, len(r.Offset), r.Rows*(r.Rows+1)/2
 	h := &Hierarchy{
-		Dim: r.Dim, Unit: r.Unit, Exact: r.Exact, Centre: r.Centre, Spread: dense.Upper(dense.View(r.Spread, k)),
+		Dim: r.Dim, Unit: r.Unit, Exact: r.Exact,
+		Emulator: Emulator{r.Centre, dense.Upper(dense.View(r.Spread, k)), dense.View(r.Emulator, emulatorTerms(k)), r.NoiseSlope},
 		Design: forward.Linear{
 			Offset: r.Offset, Design: dense.View(r.Design, len(r.Scale)), Scale: r.Scale, Source: r.Source, Rate: r.Rate, Inputs: r.Dim, Smoothing: r.Smoothing,
 		},
@@ -44,11 +45,11 @@ func (p *Posterior) Restore(r *format.Hierarchy, readings int) error {
 		},
 		Scatter: likelihood.Scatter{Count: r.Contrasts, MeanSquare: r.Scatter}, ScatterTrace: r.ScatterTrace, ScatterLoops: r.ScatterLoops,
 	}
-	ok := r.Dim >= max(p.Prior.Coefficients, 1) && len(r.Centre) == k && len(r.Spread) == k*k && r.Unit > 0 &&
+	ok := r.Dim >= max(p.Prior.Coefficients, 1) && len(r.Centre) == k && len(r.Spread) == k*k && len(r.Emulator) == k*emulatorTerms(k) && r.Unit > 0 &&
 		len(r.Scale) >= r.Dim && len(r.Design) == rows*len(r.Scale) && h.Design.Valid(p.Prior.Dim()) && rows > 0 && (poles == 0 || rows == r.Rows) &&
 		len(r.Moments) == 2*poles*packed && len(r.Effects) == r.Rows*loops &&
 		(r.Contrasts == 0 || poles > 0 && len(r.ScatterTrace) == poles*poles && len(r.ScatterLoops) == loops) &&
-		pack.Finite(r.Design) && pack.Finite(slices.Concat(r.Centre, r.Spread, r.Offset))
+		pack.Finite(r.Design) && pack.Finite(slices.Concat(r.Centre, r.Spread, r.Emulator, r.Offset))
 	if p.Hierarchy = h; !ok {
 		return errors.New("posterior: the hierarchy is inconsistent")
 	}

@@ -15,8 +15,9 @@ func cholesky(a Matrix, sizes []int, work []float64) (logDet float64) {
 		for i := range a.Rows {
 			row := a.Row(i)[i:]
 			for k := range i {
-				Axpy(-a.Row(k)[i], a.Row(k)[i:], row)
+				work[k] = -a.Data[k*a.Stride+i]
 			}
+			MulVecTransAdd(row, a.Slice(0, i, i, a.Cols), work[:i])
 			if !(row[0] > 0 && row[0] <= math.MaxFloat64) {
 				return math.NaN()
 			}
@@ -29,8 +30,9 @@ func cholesky(a Matrix, sizes []int, work []float64) (logDet float64) {
 		to := min(from+sizes[0], a.Rows)
 		rows, negated := a.Slice(from, to, from, a.Cols), Matrix{from, to - from, to - from, work}
 		for k := range from {
-			for j, value := range a.Row(k)[from:to] {
-				negated.Row(k)[j] = -value
+			out := work[k*(to-from):]
+			for j, value := range a.Data[k*a.Stride+from : k*a.Stride+to] {
+				out[j] = -value
 			}
 		}
 		MulTransAAdd(rows, negated, a.Slice(0, from, from, a.Cols))

@@ -1,0 +1,166 @@
+package posterior
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/graphpcn/graphpcn/numerics/internal/likelihood"
+	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
+)
+
+const (
+	// softness is where the emulator's tails turn from Gaussian to polynomial, so that they stay heavier than the true ones.
+	softness = 20
+	// walkSteps take a walk from one end of a curved ridge to the other.
+	walkSteps = 300
+
+	emulatorRounds, emulatorDraws = 3, 64
+	emulatorRidge                 = 0.01
+)
+
+// Emulator is a stand-in for η's posterior that costs next to nothing. The length, s and sd trade off along a thin curved
+// ridge, which no Gaussian proposal can follow. So it takes the negative log density to be |η|²/2 + |r|²/2, with each entry
+// of r a quadratic in u, where η = Centre + Spreadᵀ u. It only shapes proposals.
+type Emulator struct {
+	Centre  []float64
+	Spread  dense.Upper
+	Weights dense.Matrix // r = Weights features(u)
+	// Noise, if the last entry of η is the noise's, is the slope of its log. The evidence levels off as the noise vanishes,
+	// so below the centre u follows the noise itself, and not its log.
+	Noise float64
+}
+
+// emulatorTerms returns the number of features for k hyperparameters.
+func emulatorTerms(k int) int { return 1 + k + k*(k+1)/2 }
+
+// features sets out to 1, u and its products.
+func (e *Emulator) features(out, eta []float64) {
+	k := len(eta)
+	u := floats.SubTo(out[1:1+k], eta, e.Centre)
+	if u[k-1] < 0 && e.Noise > 0 {
+		u[k-1] = math.Expm1(e.Noise*u[k-1]) / e.Noise
+	}
+	e.Spread.SolveTrans(u)
+	out[0], out = 1, out[1+k:]
+	for i := range u {
+		floats.ScaleTo(out[:i+1], u[i]/2, u[:i+1])
+		out = out[i+1:]
+	}
+}
+
+// walk takes Metropolis steps on the emulator, at most reach times as long as the spread. Being reversible, they make a
+// proposal whose ratio of densities, back over forth, is that of the emulator's; walk returns its log.
+func (e *Emulator) walk(rng *rand.Rand, from []float64, steps int, reach float64) (eta []float64, logRatio float64) {
+	k := len(from)
+	features, r, next := make([]float64, e.Weights.Cols), make([]float64, k), make([]float64, k)
+	energy := func(eta []float64) float64 {
+		e.features(features, eta)
+		dense.MulVec(r, e.Weights, features)
+		return likelihood.Of(eta) + softness*math.Log1p(likelihood.Of(r)/softness)
+	}
+	eta = slices.Clone(from)
+	start := energy(eta)
+	here := start
+	for range steps {
+		length := reach * (0.2 + rng.Float64())
+		if rng.IntN(8) == 0 {
+			length *= 5
+		}
+		for i := range next {
+			next[i] = length * rng.NormFloat64()
+		}
+		e.Spread.MulTrans(next)
+		floats.Add(next, eta)
+		if there := energy(next); there-here < rng.ExpFloat64() {
+			eta, next, here = next, eta, there
+		}
+	}
+	return eta, here - start
+}
+
+// fitEmulator starts from the curvature at the centre, which is the mode. It then takes the exact evidence at draws from
+// the emulator so far, spread somewhat wider, and fits to all values.
+func (p *Posterior) fitEmulator(ctx context.Context) error {
+	e := &p.Hierarchy.Emulator
+	k := len(e.Centre)
+	if k == 0 {
+		return nil
+	}
+	axes, err := p.principalAxes(ctx)
+	if err != nil {
+		return err
+	}
+	if last := p.Prior.Numbers[len(p.Prior.Numbers)-1]; last.Name == KeyNoise {
+		e.Noise = last.Spread
+	}
+	e.Spread, e.Weights = dense.Upper(dense.New(k, k)), dense.New(k, emulatorTerms(k))
+	dense.MulTransA(dense.Matrix(e.Spread), axes, axes)
+	dense.Cholesky(dense.Matrix(e.Spread))
+	for i := range k {
+		e.Weights.Row(i)[1+i] = 0.9
+	}
+	rng, points := rand.New(rand.NewPCG(1, 1)), [][]float64{e.Centre}
+	values := p.evidences(points)
+	for round := 0; round < emulatorRounds && ctx.Err() == nil; round++ {
+		wider := *e
+		wider.Weights = dense.View(floats.ScaleTo(make([]float64, len(e.Weights.Data)), 0.7, e.Weights.Data), e.Weights.Cols)
+		for range emulatorDraws {
+			eta, _ := wider.walk(rng, e.Centre, 2*walkSteps, 1)
+			points = append(points, eta)
+		}
+		values = append(values, p.evidences(points[len(values):])...)
+		e.fit(points, values)
+	}
+	return ctx.Err()
+}
+
+// fit adjusts the weights to values of the negative log density, by Levenberg-Marquardt. An error counts less the
+// further its point lies below the top.
+func (e *Emulator) fit(points [][]float64, values []float64) {
+	k, n, least := len(e.Centre), len(e.Weights.Data)+1, slices.Min(values)
+	features, r := dense.New(len(points), e.Weights.Cols), make([]float64, k)
+	for i, eta := range points {
+		e.features(features.Row(i), eta)
+	}
+	// system sets each row to an error's slopes in the weights and in a constant, and then the error.
+	system := func(out dense.Matrix, x []float64) (cost float64) {
+		for i, eta := range points {
+			value, row := min(values[i]-least, 1e3), out.Row(i)
+			weight := 1 / (1 + value*value/16)
+			dense.MulVec(r, dense.View(x[:n-1], features.Cols), features.Row(i))
+			for j := range r {
+				floats.ScaleTo(row[j*features.Cols:][:features.Cols], weight*r[j], features.Row(i))
+			}
+			row[n-1], row[n] = weight, weight*(likelihood.Of(eta)+likelihood.Of(r)+x[n-1]-value)
+			// Far down, it matters only that the emulator is low too.
+			if value > 12 && row[n] > 0 {
+				clear(row)
+			} else if value > 12 {
+				dense.Scale(max(1, 1/(10*weight*value)), row)
+			}
+			cost += row[n] * row[n]
+		}
+		return cost + emulatorRidge*dense.Dot(x[:n-1], x[:n-1])
+	}
+	x, rows, normal := append(slices.Clone(e.Weights.Data), -likelihood.Of(e.Centre)), dense.New(len(points), n+1), dense.New(n, n+1)
+	for step, damping := 0, 1.0; step < 60 && damping < 1e6; step++ {
+		cost := system(rows, x)
+		dense.MulTransA(normal, rows.Slice(0, rows.Rows, 0, n), rows)
+		for i := range n {
+			if normal.Row(i)[i] += damping + emulatorRidge; i < n-1 {
+				normal.Row(i)[n] += emulatorRidge * x[i]
+			}
+		}
+		dense.Cholesky(normal)
+		trial := normal.Slice(0, n, n, n+1).Transposed().Data
+		dense.Upper(normal).Solve(trial)
+		if damping *= 4; system(rows, floats.SubTo(trial, x, trial)) < cost {
+			x, damping = trial, damping/12
+		}
+	}
+	copy(e.Weights.Data, x)
+}
