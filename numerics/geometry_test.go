@@ -164,6 +164,13 @@ func TestTheLargestComponentGivesItsOwnPosterior(t *testing.T) {
 			t.Errorf("%s is %v", q, values)
 		}
 	}
+	if _, err := got.Locate([]float64{0.1, 0.1, 5}); err == nil || !strings.Contains(err.Error(), "set aside") {
+		t.Errorf("a place on the islet: %v", err)
+	}
+	both.Observations.Index, both.Observations.Coords = nil, []float64{0.5, 0.5, 0, 0.1, 0.1, 5, 0.5, 0.25, 0}
+	if byPlace := build(t, both, mcmc.Settings{}); !slices.Equal(byPlace.Plan().Mode(), want.Plan().Mode()) {
+		t.Errorf("readings by place give the mode %v, want %v", byPlace.Plan().Mode(), want.Plan().Mode())
+	}
 	if info := got.Info(); info.Format != format.Latest || slices.Max(got.Areas()[:16]) != 0 || !strings.Contains(strings.Join(info.Warnings, "\n"), "in row 5, are set aside") {
 		t.Errorf("format %d, areas %v, warnings %q", info.Format, got.Areas()[:16], info.Warnings)
 	}

@@ -2,11 +2,8 @@ package numerics
 
 import (
 	"errors"
-	"math"
 	"slices"
 	"sync"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/base/pack"
@@ -30,11 +27,13 @@ type pointIndex struct {
 	Watched           pack.Ints   // nodes
 	Readings          readings
 	locator           locator
+	aside             asideAt
 }
 
 func (d *discrete) pointIndex(r readings, theta *field.Expansion) *pointIndex {
 	cloud := d.problem.Geometry.Cloud
 	a := &pointIndex{Coords: slices.Clone(cloud.Coords), Manifold: d.Manifold, Mass: d.Operator.Mass, Readings: r, locator: lazyLocator(d.Manifold)}
+	a.aside = findAside(a.Manifold, a.Coords, a.locator)
 	for _, face := range cloud.Faces {
 		for _, corner := range face {
 			a.Corners = append(a.Corners, int32(corner))
@@ -97,18 +96,6 @@ func (m *Model) Areas() []float64 {
 	return areas
 }
 
-// isAside reports whether a row was set aside.
-func (a *pointIndex) isAside(row int) bool { return a.Manifold.NodeOf[row] == geometry.Aside }
-
-// blank writes NaN for each place that draws on a row which was set aside.
-func (a *pointIndex) blank(places []Place, values dense.Matrix) {
-	for i, p := range places {
-		if slices.ContainsFunc(p.Rows, a.isAside) {
-			floats.AddConst(math.NaN(), values.Row(i))
-		}
-	}
-}
-
 // Watched returns up to 256 well-spread points at which θ is free to vary, for tests of convergence.
 func (m *Model) Watched() []int {
 	if m.points == nil {
@@ -135,7 +122,7 @@ func (m *Model) place(nodes []int32, weights []float64) Place {
 }
 
 // Nearest returns the mean of the k distinct points nearest to a point: the paper's interpolation. The point may lack
-// its last coordinate, as for [Model.Locate].
+// its last coordinate, as for [Model.Locate]. On a part that is set aside it is a point of that part.
 func (m *Model) Nearest(point []float64, k int) (Place, error) {
 	locator, err := m.locatorFor(point)
 	if err != nil {
@@ -143,6 +130,9 @@ func (m *Model) Nearest(point []float64, k int) (Place, error) {
 	}
 	if k < 1 || k > m.info.Nodes {
 		return Place{}, fault.Inputf("%d neighbours are out of range: use 1 to %d", k, m.info.Nodes)
+	}
+	if row := m.points.aside(point); row >= 0 {
+		return AtRow(row), nil
 	}
 	if point, err = locator.Lift(point); err != nil {
 		return Place{}, err
@@ -158,6 +148,9 @@ func (m *Model) Locate(point []float64) (Place, error) {
 	locator, err := m.locatorFor(point)
 	if err != nil {
 		return Place{}, err
+	}
+	if row := m.points.aside(point); row >= 0 {
+		return Place{}, fault.Inputf("the place %g lies by point %d, which is set aside and has no value: choose one on the part in use", point, row)
 	}
 	nodes, weights, err := locator.Locate(point)
 	if err != nil {

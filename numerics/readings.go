@@ -132,9 +132,6 @@ func (d *discrete) locate() (r readings, kept []int, err error) {
 	if r.Coords, r.Nodes, kept, err = d.place("readings", m, o.Index, o.Coords); err != nil {
 		return r, nil, err
 	}
-	if len(kept) < m {
-		d.warnSkipped(o.Index, kept)
-	}
 	r.Coords, r.Values = selectRows(r.Coords, kept, d.Manifold.Ambient), selectRows(o.Values, kept, 1)
 	r.When, err = d.schedule(r, kept)
 	return r, kept, err
@@ -165,24 +162,6 @@ func (d *discrete) observe() (readings, *likelihood.Gaussian, error) {
 	return r, noise, err
 }
 
-// warnSkipped names the readings that are not kept.
-func (d *discrete) warnSkipped(index, kept []int) {
-	var stray, aside []int
-	for i, row := range index {
-		if _, found := slices.BinarySearch(kept, i); !found && d.Manifold.NodeOf[row] == geometry.Aside {
-			aside = append(aside, row)
-		} else if !found {
-			stray = append(stray, row)
-		}
-	}
-	if len(stray) > 0 {
-		d.warn("%d readings were skipped: their points belong to no face and lie away from the surface", len(stray))
-	}
-	if len(aside) > 0 {
-		d.warn("%d readings were skipped: their points, in %s, are set aside", len(aside), geometry.NameRows(aside))
-	}
-}
-
 // withHeights gives places that lack their last coordinate the one that their weights on the nodes imply.
 func (d *discrete) withHeights(coords []float64, placed *sparse.CSR) (full []float64) {
 	points, last := d.Manifold.Points(), d.Manifold.Ambient-1
@@ -206,20 +185,29 @@ func selectRows(table []float64, rows []int, width int) (out []float64) {
 }
 
 // interpolate returns the places' weights on the nodes. index, if not empty, gives the places' rows in the cloud;
-// a stray point of the cloud, far from the surface, or one set aside, is then left out of kept. Any other far place is an error.
+// a stray point of the cloud, far from the surface, is then left out of kept. So is any place on a part that is set
+// aside. Any other far place is an error.
 func (d *discrete) interpolate(places Cloud, index []int) (placed *sparse.CSR, kept []int, err error) {
 	m := d.Manifold
 	locator := lazyLocator(m)
 	b := sparse.NewBuilder(m.Len(), places.Len())
+	asideAt := findAside(m, d.problem.Geometry.Cloud.Coords, locator)
+	var aside []int
 	for i := range places.Len() {
 		var nodes []int32
 		var weights []float64
+		row := -1
+		if len(index) == 0 {
+			row = asideAt(places.At(i))
+		} else if m.NodeOf[index[i]] == geometry.Aside {
+			row = index[i]
+		}
 		switch {
-		case len(index) > 0 && m.NodeOf[index[i]] == geometry.Aside:
-			if len(kept) > 0 || i < len(index)-1 {
+		case row >= 0:
+			if aside = append(aside, row); len(kept) > 0 || i < places.Len()-1 {
 				continue
 			}
-			return nil, nil, fault.Rowf(keyReadings, i, "no reading is left, as this one is at point %d, which is set aside: give readings on the part in use", index[i])
+			return nil, nil, fault.Rowf(keyReadings, i, "no reading is left, as this one is at point %d, which is set aside: give readings on the part in use", row)
 		case !pack.Finite(places.At(i)):
 			return nil, nil, fault.Rowf(keyReadings, i, "the coordinates are %v: give finite numbers", places.At(i))
 		case len(index) > 0 && slices.Equal(places.At(i), m.Points().At(m.NodeOf[index[i]])):
@@ -237,6 +225,12 @@ func (d *discrete) interpolate(places Cloud, index []int) (placed *sparse.CSR, k
 		}
 		b.EndRow()
 		kept = append(kept, i)
+	}
+	if strays := places.Len() - len(kept) - len(aside); strays > 0 {
+		d.warn("%d readings were skipped: their points belong to no face and lie away from the surface", strays)
+	}
+	if len(aside) > 0 {
+		d.warn("%d readings were skipped: the points there, in %s, are set aside", len(aside), geometry.NameRows(aside))
 	}
 	return b.CSR(), kept, nil
 }

@@ -158,5 +158,6 @@ func restorePoints(r *format.Points, nodes int) (*pointIndex, error) {
 		},
 	}
 	a.locator = lazyLocator(a.Manifold)
+	a.aside = findAside(a.Manifold, a.Coords, a.locator)
 	return a, a.validate(nodes)
 }

@@ -49,7 +49,7 @@ func posteriorOf(stored *shared.Run, live bool) (posterior.Run, error) {
 
 // frameOf returns a run's points with their globe. Where the store does not say whether it has one, its points do.
 func frameOf(info store.Info, model *numerics.Model) problem.Frame {
-	frame := problem.Frame{Cloud: model.Cloud()}
+	frame := problem.FrameOf(model, globe.Globe{})
 	if info.Globe == nil {
 		frame.Globe = globe.Recognise(frame.Cloud)
 	} else if frame.Dim == 3 {

@@ -57,7 +57,7 @@ const sure = 0.95
 func (r Request) Answer(ctx context.Context, run posterior.Run) (*Result, error) {
 	result := &Result{Of: r.Of, Threshold: r.Above, Answers: []Answer{}}
 	var queries []posterior.Query
-	frame := problem.Frame{Cloud: run.Model.Cloud(), Globe: r.Globe}
+	frame := problem.FrameOf(run.Model, r.Globe)
 	for _, selector := range r.Selectors {
 		s, err := selector.resolve(run.Model, frame)
 		if err != nil {

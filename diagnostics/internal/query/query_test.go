@@ -100,3 +100,19 @@ func TestResultNamesTheFilesThatWereRead(t *testing.T) {
 		t.Errorf("%+v, %v", result, err)
 	}
 }
+
+func TestAPointThatIsSetAsideHasNoAnswer(t *testing.T) {
+	problem := testrun.Regression(41)
+	problem.Geometry.Cloud.Coords[2*20] = math.NaN()
+	run := testrun.Sample(t, problem, 20)
+	result, err := Request{Of: numerics.Theta, Selectors: []Selector{{Where, "1"}}, Above: new(-9.0), Map: true}.Answer(t.Context(), run)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if m := result.Map; !math.IsNaN(m.Probability[20]) || m.Expected != 1 || result.Answers[0].Points != 40 || *result.Answers[0].Probability != 1 {
+		t.Errorf("map %+v, answer %+v", m, result.Answers[0])
+	}
+	if _, err := (Request{Of: numerics.Theta, Selectors: []Selector{{Index, "20"}}}).Answer(t.Context(), run); fault.ExitStatus(err) != 2 {
+		t.Errorf("by index: %v", err)
+	}
+}

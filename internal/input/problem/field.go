@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/base/pack"
 	"github.com/graphpcn/graphpcn/internal/input/formula"
 	"github.com/graphpcn/graphpcn/internal/input/geofile"
 	"github.com/graphpcn/graphpcn/internal/input/table"
@@ -184,7 +185,7 @@ func (r fieldReader) fromFile(path, name string) (Field, error) {
 	f := Field{Inputs: []string{path}, place: t.Places().Of}
 	if r.partial {
 		f.Values, err = t.Values(column)
-	} else {
+	} else if f.Values = r.fillAside(t, column); f.Values == nil || index != nil {
 		f.Values, err = t.Matrix([]*table.Column{column}, nil)
 	}
 	switch {
@@ -204,6 +205,24 @@ func (r fieldReader) fromFile(path, name string) (Field, error) {
 		err = r.checkFill(&f)
 	}
 	return f, err
+}
+
+// fillAside returns a column that lacks values only at points that are set aside, with a harmless one in their place.
+// It returns nil for any other column.
+func (r fieldReader) fillAside(t *table.Table, column *table.Column) []float64 {
+	values, err := t.Values(column)
+	known := slices.IndexFunc(values, func(x float64) bool { return !math.IsNaN(x) })
+	if err != nil || t.Rows != r.frame.Len() || known < 0 || r.frame.aside == nil || pack.Finite(values) {
+		return nil
+	}
+	filled := slices.Clone(values)
+	for _, row := range r.frame.aside() {
+		filled[row] = values[known]
+	}
+	if !pack.Finite(filled) {
+		return nil
+	}
+	return filled
 }
 
 // fieldColumn finds the named column, or else the one called value, or else the only one beside the index.

@@ -291,3 +291,18 @@ func FuzzProblem(f *testing.F) {
 		}
 	})
 }
+
+func TestGeometryKeysJoinTheIdentityOnlyWhenTheyAct(t *testing.T) {
+	plain := mustLoad(t, base).Identity()
+	equal(t, mustLoad(t, edited(`geometry.keep = "all"`, "geometry.stitch = true")).Identity(), plain)
+	f := mustLoad(t, edited(`geometry.keep = "largest"`, `geometry.curve = "closed"`, "geometry.stitch = false"))
+	g, id := f.Problem.Geometry, f.Identity()
+	equal(t, []any{g.Keep, g.Curve, g.Slits, len(id)}, []any{"largest", "closed", true, len(plain) + 3})
+}
+
+func TestAPointWithoutCoordinatesNeedsNoValues(t *testing.T) {
+	f := mustLoad(t, edited(`model.source = { file = "points.csv", column = "q" }`, `prior.mean = "sqrt(y)"`),
+		"points.csv", "x,y,q\n0,0,1\n1,0,2\n2,1,3\n3,NA,NA\n4,4,5\n")
+	equal(t, []any{f.Problem.Equation.Source, f.Problem.Prior.Mean, numerics.Inspect(f.Problem.Geometry).Aside},
+		[]any{[]float64{1, 2, 3, 1, 5}, []float64{0, 0, 1, 0, 2}, []int{3}})
+}

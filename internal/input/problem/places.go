@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/input/geofile"
 	"github.com/graphpcn/graphpcn/internal/input/globe"
 	"github.com/graphpcn/graphpcn/internal/input/table"
@@ -18,11 +19,23 @@ import (
 type Frame struct {
 	numerics.Cloud
 	Globe globe.Globe
-	made  bool // the points are those of a mesh that is made here
+	made  bool         // the points are those of a mesh that is made here
+	aside func() []int // the rows at which a field needs no value; may be nil
 }
 
 // Frame returns the problem's frame.
-func (f *File) Frame() Frame { return Frame{f.Problem.Geometry.Cloud, f.Globe, f.region != nil} }
+func (f *File) Frame() Frame {
+	g := f.Problem.Geometry
+	return Frame{g.Cloud, f.Globe, f.region != nil, func() []int { return numerics.Inspect(g).Aside }}
+}
+
+// FrameOf returns a model's frame, on the globe g, which may be none.
+func FrameOf(model *numerics.Model, g globe.Globe) Frame {
+	return Frame{Cloud: model.Cloud(), Globe: g, aside: func() []int {
+		areas := model.Areas()
+		return slices.DeleteFunc(slice.Span[int](0, len(areas)), func(row int) bool { return areas[row] > 0 })
+	}}
+}
 
 // sphere returns the frame's globe, or else the sphere on which its points lie, if there is one.
 func (f Frame) sphere() globe.Globe {

@@ -24,7 +24,7 @@ type Sites struct {
 // ReadSites reads a table of places, or a geometry file, for a model on the globe g, which may be none. A place is
 // given as a reading's is: by all coordinates, by all but the height, by longitude and latitude, or by index.
 func ReadSites(ctx context.Context, path string, model *numerics.Model, g globe.Globe) (Sites, error) {
-	frame := Frame{Cloud: model.Cloud(), Globe: g}
+	frame := FrameOf(model, g)
 	s, given, err := readCoordinates(path, frame)
 	if err != nil {
 		if indexed, ok, indexErr := readIndexed(path, frame); ok {

@@ -64,8 +64,8 @@ func TestManyPatchesBecomeOneSheet(t *testing.T) {
 
 func BenchmarkStitching(b *testing.B) {
 	for _, k := range []int{30, 95} {
-		in := meshed(seamed(k))
-		b.Run(fmt.Sprint(len(in.Coords)/3), func(b *testing.B) {
+		b.Run(fmt.Sprint(k*k, "-patches"), func(b *testing.B) {
+			in := meshed(seamed(k))
 			b.ReportAllocs()
 			for b.Loop() {
 				if m, err := New(in); err != nil || len(m.Loops) != 1 {
