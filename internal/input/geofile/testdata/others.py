@@ -108,7 +108,8 @@ def vtk_files() -> None:
     blank.SetPoints(plane.GetOutput().GetPoints())
     blank.BlankCell(6)
     blank.BlankPoint(22)
-    for name, data in ("strips.vtp", strips), ("line.vtp", decorated(line.GetOutput())), ("blank.vts", decorated(blank)):
+    shapes = {"strips.vtp": strips, "line.vtp": decorated(line.GetOutput()), "blank.vts": decorated(blank)}
+    for name, data in shapes.items():
         write(vtk.vtkXMLDataSetWriter(), name, data)
         for file_type in vtk.VTK_ASCII, vtk.VTK_BINARY:
             writer = vtk.vtkDataSetWriter()
@@ -130,12 +131,14 @@ def gmsh_files() -> None:
 
     with open("plate.geo", "w") as out:
         out.write(PLATE)
-    for version, binary, order in itertools.product(("msh22", "msh41"), ([], ["-bin"]), ("1", "3")):
+    modes: list[list[str]] = [[], ["-bin"]]
+    for version, binary, order in itertools.product(("msh22", "msh41"), modes, ("1", "3")):
         name = f"{version}{len(binary)}-{order}.msh"
         run("gmsh", "-2", "plate.geo", "-format", version, "-order", order, *binary, "-o", name)
         mesh = meshio.read(name, "gmsh")
         x, y, _ = mesh.points.T
-        on = {"pin": x + y == 2, "cold inlet": y == 0, "rim": np.abs(x * (1 - x) * y * (1 - y)) < 1e-12, "plate": x > -1}
+        rim = np.abs(x * (1 - x) * y * (1 - y)) < 1e-12
+        on = {"pin": x + y == 2, "cold inlet": y == 0, "rim": rim, "plate": x > -1}
         groups = {key: np.flatnonzero(rows).tolist() for key, rows in on.items()}
         faces = [face[:3] for block in mesh.cells if block.type.startswith("triangle") for face in block.data]
         expect(name, mesh.points, faces, groups)
