@@ -79,6 +79,7 @@ func (r *run) summarize(ctx context.Context, chains []mcmc.Draws) (err error) {
 		return nil // out of time in warm-up
 	}
 	all := diagnostics.Run{Model: r.model, Chains: chains, TargetESS: r.info.Stop.TargetESS, MaxRhat: r.info.Stop.MaxRhat, Warnings: r.info.Warnings}
+	all.Source = r.info.Readings.Of
 	r.summary, err = await(ctx, all.Diagnose)
 	return err
 }

@@ -172,6 +172,7 @@ func (r *run) build(ctx context.Context) error {
 	header := r.snapshot().Header
 	header.Setup, header.Method, header.Seed, header.Chains = time.Since(header.Created), resolved.Method, settings.Seed, resolved.Chains
 	header.Coefficients, header.Points, header.Kind, header.ModelFormat = about.Coefficients, cloud.Len(), about.Kind, about.Format
+	header.Readings = r.file.Origins(model)
 	r.log.Info("built the model", "points", header.Points, "operator", about.Operator, "time", header.Setup.Round(time.Millisecond).String())
 
 	r.stage("saving the model")

@@ -19,11 +19,14 @@ type Run struct {
 	Chains             []mcmc.Draws // of equal length, without warm-up
 	TargetESS, MaxRhat float64      // the bounds of the stop rule; 400 and 1.01 by default
 	Warnings           []string     // from reading the input; Diagnose repeats them as findings
+
+	// Source, if set, says where each of the model's readings came from, such as "wells.csv:17".
+	Source func(reading int) string
 }
 
 func (r Run) posterior() posterior.Run {
 	return posterior.Run{
-		Model: r.Model, Chains: r.Chains, Warnings: r.Warnings,
+		Model: r.Model, Chains: r.Chains, Warnings: r.Warnings, Source: r.Source,
 		TargetESS: cmp.Or(r.TargetESS, stoprule.DefaultTargetESS), MaxRhat: cmp.Or(r.MaxRhat, stoprule.DefaultMaxRhat),
 	}
 }
@@ -52,7 +55,7 @@ type Finding struct {
 
 // Diagnose judges all of the run's draws, as `diagnostics summary` does.
 func (r Run) Diagnose() (*Diagnosis, error) {
-	s, err := posterior.Summarize(r.posterior())
+	s, err := posterior.Summarize(context.Background(), r.posterior())
 	if err != nil {
 		return nil, err
 	}

@@ -32,7 +32,9 @@ type Readings struct {
 	Values []float64
 	SD     []float64 // of each reading's noise; where that is unknown, a likely value
 
-	Correlated bool // the noise has a full covariance
+	// Whitener is nil unless the noise is correlated. It is then the inverse of the lower Cholesky factor of the
+	// correlations, readings × readings, and the model's own.
+	Whitener []float64
 }
 
 // readings are Readings on the nodes.
@@ -57,7 +59,9 @@ func (m *Model) Readings() Readings {
 	}
 	r := m.points.Readings
 	out := Readings{Coords: slices.Clone(r.Coords), Values: slices.Clone(r.Values), SD: slices.Clone(r.SD)}
-	out.Correlated = m.posterior.Likelihood.Whitener.Rows > 0
+	if w := m.posterior.Likelihood.Whitener; w.Rows > 0 {
+		out.Whitener = w.Data
+	}
 	if h := m.posterior.Hierarchy; h != nil {
 		floats.Scale(m.posterior.Prior.Value(posterior.KeyNoise, m.plan.Mode(), h.Unit)/h.Unit, out.SD)
 	}

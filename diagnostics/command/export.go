@@ -4,11 +4,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/graphpcn/graphpcn/diagnostics/internal/export"
+	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/program/cli"
 	"github.com/graphpcn/graphpcn/internal/run/reader"
 )
 
 type exportFlags struct {
 	format, of, out string
+	pointwise       bool
 	source          reader.Options
 }
 
@@ -19,7 +22,7 @@ func newExportCommand() *cobra.Command {
 		Short: "Write the draws for other programs",
 		Long: `Write the draws for other programs, without warm-up.
 
-  csv    one file with the columns chain, draw, lp__, z.1, z.2, ...
+  csv    one file with the columns chain, draw, lp__, any unknown numbers, z.1, z.2, ...
   stan   a folder with a Stan CSV file for each chain, for CmdStanPy, cmdstanr and RStan
   zarr   a folder in Zarr format 2, for ArviZ and xarray
 
@@ -34,6 +37,7 @@ A folder must be new, empty, or an earlier export in the same format, which is t
 	flags.StringVar(&f.format, "format", "", "the `format`: csv, stan or zarr")
 	flags.StringVar(&f.of, "of", "coefficients", "`what` to write: coefficients, or the field theta, kappa or u at every point")
 	flags.StringVar(&f.out, "out", "", "the file or folder to write, as a `path`")
+	flags.BoolVar(&f.pointwise, "pointwise", false, "add log_likelihood and posterior_predictive to zarr, or with --pointwise=false do not (default: up to 2 GiB)")
 	f.source.AddFlags(flags)
 	_ = cmd.MarkFlagRequired("format")
 	_ = cmd.MarkFlagRequired("out")
@@ -47,12 +51,19 @@ func (f *exportFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	if f.pointwise && f.format != "zarr" {
+		return fault.Inputf("--pointwise is for --format zarr: leave it out")
+	}
 	info, run, err := openRun(cmd, args[0], f.source)
 	if err != nil {
 		return err
 	}
 	e := export.Export{Run: run, Of: q, Version: info.Version, Sampling: info.Sampling, Inputs: append([]string{args[0]}, info.Inputs...)}
 	e.Globe = frameOf(info, run.Model).Globe
+	e.Warn = func(warning string) { cli.Logger(cmd).Warn(warning) }
+	if cmd.Flags().Changed("pointwise") {
+		e.Pointwise = &f.pointwise
+	}
 	for _, chain := range info.Progress {
 		e.Warmup = max(e.Warmup, chain.Warmup)
 	}

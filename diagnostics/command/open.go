@@ -30,7 +30,7 @@ func openRun(cmd *cobra.Command, name string, options reader.Options) (store.Inf
 		return info, posterior.Run{}, errors.New("the run is still building its model: follow it with 'diagnostics watch'")
 	}
 	run, err := posteriorOf(stored, info.Live)
-	if run.Chains == nil {
+	if run.Source = info.Readings.Of; run.Chains == nil {
 		run.Chains = make([]mcmc.Draws, info.Chains)
 	}
 	if info.State == store.Failed {

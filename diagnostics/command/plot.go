@@ -35,7 +35,8 @@ func newPlotCommand() *cobra.Command {
 		Use:   "plot STORE --out FILE|FOLDER",
 		Short: "Draw the report's pictures as PNG, SVG or PDF",
 		Long: `Draw the report's pictures for a paper. A FILE that ends in .png, .svg or .pdf gets one
-figure. A FOLDER gets field, band, fit, trace and modes, or the one that --figure names.
+figure. A FOLDER gets field, band, fit, trace, modes and any numbers, or the one that
+--figure names.
 
 Figures:
   field   the posterior mean and sd on the geometry, with the error if --truth is given;
@@ -45,6 +46,7 @@ Figures:
   fit     readings against the model, and the residuals
   trace   trace and rank plots of the variables that mix worst
   modes   prior against posterior spread of each coefficient
+  numbers prior against posterior of each unknown number
 
 The report shows the --azimuth and --elevation of whatever view it is turned to.`,
 		Example: `  diagnostics plot posterior.db --out theta.png
@@ -98,6 +100,9 @@ func (f *plotFlags) plot(cmd *cobra.Command, name string) error {
 		return fault.Inputf("--of %s: a %s problem has no %[1]s; use theta or u", quantity, s.info.Kind)
 	}
 	if files[0].path != f.out {
+		if len(files) > 1 && len(s.run.Model.Info().Numbers) == 0 {
+			files = slices.DeleteFunc(files, func(file plotFile) bool { return file.picture == report.PictureNumbers })
+		}
 		if err := os.MkdirAll(f.out, 0o777); err != nil {
 			return fault.Inputf("--out: cannot make the folder: %v", err)
 		}
@@ -137,7 +142,7 @@ func (f *plotFlags) check(quantity numerics.Quantity) error {
 	within := func(x, low, high float64) bool { return x >= low && x <= high }
 	switch {
 	case !slices.Contains(report.PictureNames(), f.picture):
-		return fault.Inputf("--figure is %q: use field, mean, sd, band, error, fit, trace or modes", f.picture)
+		return fault.Inputf("--figure is %q: use field, mean, sd, band, error, fit, trace, modes or numbers", f.picture)
 	case f.picture == string(report.PictureError) && (f.truth == "" || quantity == numerics.U):
 		return fault.Inputf("--figure error needs --truth, with --of theta or kappa")
 	case !within(math.Abs(f.azimuth), 0, 360):
@@ -171,7 +176,7 @@ func (f *plotFlags) files(cmd *cobra.Command, quantity numerics.Quantity) ([]plo
 		return nil, "", fault.Inputf("--out is %q: name a file that ends in .png, .svg or .pdf, or a folder", f.out)
 	}
 	if !cmd.Flags().Changed("figure") {
-		pictures = []report.Picture{report.PictureField, report.PictureBand, report.PictureFit, report.PictureTrace, report.PictureModes}
+		pictures = []report.Picture{report.PictureField, report.PictureBand, report.PictureFit, report.PictureTrace, report.PictureModes, report.PictureNumbers}
 	}
 	var files []plotFile
 	for _, picture := range pictures {

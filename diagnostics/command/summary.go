@@ -89,5 +89,5 @@ func (f *summaryFlags) summarize(cmd *cobra.Command, sources []string) (*posteri
 		return nil, err
 	}
 	run.TargetESS, run.MaxRhat = cmp.Or(f.targetESS, run.TargetESS), cmp.Or(f.maxRhat, run.MaxRhat)
-	return posterior.Summarize(run)
+	return posterior.Summarize(cmd.Context(), run)
 }

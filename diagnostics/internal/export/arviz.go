@@ -23,13 +23,10 @@ const chunkValues = 1 << 20
 // writeZarr lays the run out as ArviZ's InferenceData.
 func (e Export) writeZarr(ctx context.Context, dir string) error {
 	s := &zarrStore{dir: dir, metadata: map[string]any{}}
-	for _, group := range []string{"", "posterior", "sample_stats", "observed_data"} {
-		s.group(group, attributes{"inference_library": library, "inference_library_version": e.Version})
-	}
-	for _, group := range []string{"posterior", "sample_stats"} {
-		s.index(group, "chain", len(e.Run.Chains))
-		s.index(group, "draw", e.Run.Draws())
-	}
+	e.group(s, "")
+	e.group(s, "observed_data")
+	e.drawGroup(s, "posterior")
+	e.drawGroup(s, "sample_stats")
 	for _, number := range e.Run.Model.Info().Numbers {
 		e.writeScalar(s, "posterior/"+number.Name, float64Type, func(d mcmc.Draws, i int) float64 { return number.Of(d.At(i)) })
 	}
@@ -38,7 +35,21 @@ func (e Export) writeZarr(ctx context.Context, dir string) error {
 	if err := e.writePosterior(ctx, s); err != nil {
 		return err
 	}
+	if err := e.writePointwise(ctx, s); err != nil {
+		return err
+	}
 	return s.close()
+}
+
+func (e Export) group(s *zarrStore, name string) {
+	s.group(name, attributes{"inference_library": library, "inference_library_version": e.Version})
+}
+
+// drawGroup starts a group whose arrays run over chains and draws.
+func (e Export) drawGroup(s *zarrStore, name string) {
+	e.group(s, name)
+	s.index(name, "chain", len(e.Run.Chains))
+	s.index(name, "draw", e.Run.Draws())
 }
 
 // writeScalar writes an array with one value for each draw.
@@ -56,14 +67,6 @@ func (e Export) writeSampleStats(s *zarrStore) {
 	write("acceptance_rate", float64Type, func(d mcmc.Draws, i int) float64 { return d.Accept[i] })
 	write("diverging", boolType, func(d mcmc.Draws, i int) float64 { return d.Divergent[i] })
 	write("failed_solves", int64Type, func(d mcmc.Draws, i int) float64 { return d.Failed[i] })
-}
-
-func (e Export) writeObservedData(s *zarrStore) {
-	readings := e.Run.Model.Readings()
-	dims, shape := []string{"reading"}, []int{len(readings.Values)}
-	axes := e.writePlaces(s, "observed_data", "reading", readings.Coords)
-	s.whole("observed_data/value", float64Type, dims, shape, axes, func(i int) float64 { return readings.Values[i] })
-	s.whole("observed_data/sd", float64Type, dims, shape, axes, func(i int) float64 { return readings.SD[i] })
 }
 
 // writePlaces writes a dimension that runs over places, and returns the names of their coordinates.
@@ -90,14 +93,22 @@ func (e Export) writePosterior(ctx context.Context, s *zarrStore) error {
 		dim = "point"
 		axes = e.writePlaces(s, "posterior", dim, e.Run.Model.Cloud().Coords)
 	}
+	put := e.drawArray(s, "posterior/"+name, dim, size, axes)
+	return e.stream(ctx, func(b posterior.Batch) error {
+		put(b)
+		return s.err
+	})
+}
+
+// drawArray declares an array with a vector for each draw, and returns the function that writes its batches.
+func (e Export) drawArray(s *zarrStore, node, dim string, size int, axes []string) func(posterior.Batch) {
 	draws := min(posterior.BatchDraws(size), e.Run.Draws())
 	pieces := (size*draws + chunkValues - 1) / chunkValues
 	width := (size + pieces - 1) / pieces
-	node := "posterior/" + name
 	s.array(node, float64Type, []string{"chain", "draw", dim}, []int{len(e.Run.Chains), e.Run.Draws(), size}, []int{1, draws, width}, axes)
 
 	chunk := make([]byte, 8*draws*width) // full size even at an edge, where readers ignore the excess
-	return e.stream(ctx, func(b posterior.Batch) error {
+	return func(b posterior.Batch) {
 		for from := 0; from < size; from += width {
 			clear(chunk)
 			for k := range min(width, size-from) {
@@ -107,11 +118,11 @@ func (e Export) writePosterior(ctx context.Context, s *zarrStore) error {
 			}
 			s.put(fmt.Sprintf("%s/%d.%d.%d", node, b.Chain, b.From/draws, from/width), chunk)
 		}
-		return s.err
-	})
+	}
 }
 
-var zarrName = regexp.MustCompile(`^(\.z(group|attrs|metadata)|(posterior|sample_stats|observed_data)(/\.z(group|attrs)|` +
+var zarrName = regexp.MustCompile(`^(\.z(group|attrs|metadata)|(posterior|sample_stats|observed_data|log_likelihood|posterior_predictive)` +
+	`(/\.z(group|attrs)|` +
 	`/(chain|draw|coefficient|point|reading|[xyz]|x\d+|lon|lat|theta|kappa|u|lp|misfit|acceptance_rate|diverging|failed_solves|value|sd|` +
 	`(prior|model|observations|boundary)\.[\w.]+)` +
 	`(/\.z(array|attrs)|/[\d.]+)?)?)$`)

@@ -27,6 +27,9 @@ type Export struct {
 	Of    numerics.Quantity
 	Globe globe.Globe // if it exists, places also get lon and lat
 
+	Pointwise *bool        // whether Zarr gets log_likelihood and posterior_predictive; nil for wherever it can
+	Warn      func(string) // is told why it does not
+
 	// What the formats record beside the draws.
 	Version  string // of the program that sampled
 	Warmup   int64  // steps per chain

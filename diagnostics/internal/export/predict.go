@@ -18,7 +18,7 @@ func NewNoise(run posterior.Run, t *table.Table) (noise []float64, warning strin
 	if err != nil {
 		return nil, "", err
 	}
-	shared, correlated := run.SharesNoise(), run.Model.Readings().Correlated
+	shared, correlated := run.SharesNoise(), run.Model.Readings().Whitener != nil
 	why := "each of the run's readings has its own noise level"
 	if correlated {
 		why = "the noise of the run's readings is correlated"

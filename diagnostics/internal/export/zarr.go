@@ -3,6 +3,7 @@ package export
 import (
 	"encoding/binary"
 	"encoding/json"
+	"maps"
 	"math"
 	"os"
 	"path"
@@ -102,6 +103,14 @@ func (s *zarrStore) whole(node, dtype string, dims []string, shape []int, coordi
 // index writes the coordinate 0, 1, ... of a dimension.
 func (s *zarrStore) index(group, dim string, n int) {
 	s.whole(group+"/"+dim, int64Type, []string{dim}, []int{n}, nil, func(i int) float64 { return float64(i) })
+}
+
+// remove takes a group out again.
+func (s *zarrStore) remove(group string) {
+	maps.DeleteFunc(s.metadata, func(key string, _ any) bool { return strings.HasPrefix(key, group+"/") })
+	if s.err == nil {
+		s.err = os.RemoveAll(filepath.Join(s.dir, group))
+	}
 }
 
 // close writes the consolidated metadata, which readers look for first.

@@ -46,6 +46,21 @@ func Field(ctx context.Context, run Run, q numerics.Quantity, places []numerics.
 	return summaries, nil
 }
 
+// ThetaAndKappa is [Field] for both, in one pass.
+func ThetaAndKappa(ctx context.Context, run Run, places []numerics.Place) (theta, kappa []stats.Summary, err error) {
+	theta, kappa = make([]stats.Summary, len(places)), make([]stats.Summary, len(places))
+	err = eachPlace(ctx, run, numerics.Theta, places, func(w *stats.Workspace, i int, chains [][]float64) {
+		theta[i] = settle(chains, w.Bulk)
+		for _, chain := range chains {
+			for j, v := range chain {
+				chain[j] = math.Exp(v)
+			}
+		}
+		kappa[i] = settle(chains, w.Bulk)
+	})
+	return theta, kappa, err
+}
+
 // eachPlace visits all draws of q at each place, on all cores. It evaluates each draw once.
 func eachPlace(ctx context.Context, run Run, q numerics.Quantity, places []numerics.Place, visit func(w *stats.Workspace, i int, chains [][]float64)) error {
 	if err := run.NeedDraws(); err != nil {

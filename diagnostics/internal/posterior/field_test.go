@@ -106,7 +106,8 @@ func TestRegionMeansAndExceedanceFollowTheDraws(t *testing.T) {
 	region, area := posterior.OverRegion("region", rows, areas)
 	for q, threshold := range map[numerics.Quantity]float64{numerics.Theta: 0, numerics.Kappa: 1, numerics.U: 0.07} {
 		values := testrun.Values(t, run, q)
-		answers, err := posterior.Ask(t.Context(), run, q, []posterior.Query{region, posterior.AtPlace("point", numerics.AtRow(9))})
+		queries := []posterior.Query{region, posterior.AtPlace("point", numerics.AtRow(9))}
+		answers, _, err := posterior.Ask(t.Context(), run, q, queries, nil)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -119,7 +120,10 @@ func TestRegionMeansAndExceedanceFollowTheDraws(t *testing.T) {
 		if mean, sd := stat.MeanStdDev(means, nil); !(math.Abs(answers[0].Mean-mean) < 1e-3*sd && math.Abs(answers[0].SD/sd-1) < 1e-3) {
 			t.Errorf("%s: the region has %+v, want mean %v and sd %v", q, answers[0].Summary, mean, sd)
 		}
-		share, err := posterior.Exceedance(t.Context(), run, q, threshold)
+		again, share, err := posterior.Ask(t.Context(), run, q, queries, &threshold)
+		if err != nil || !near.Equal(again[0].Mean, answers[0].Mean, 1e-12) || !near.Equal(again[1].SD, answers[1].SD, 1e-12) {
+			t.Fatalf("%s: a map changes the answers: %v", q, err)
+		}
 		if err != nil {
 			t.Fatal(err)
 		}

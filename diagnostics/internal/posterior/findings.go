@@ -31,6 +31,7 @@ const (
 	PoorFit       Kind = "poor_fit"
 	NoiseTooLarge Kind = "noise_too_large"
 	PriorConflict Kind = "prior_conflict"
+	Outliers      Kind = "outliers"
 	TooFewModes   Kind = "too_few_modes"
 	Divergences   Kind = "divergences"
 	FailedSolves  Kind = "failed_solves"
@@ -42,6 +43,7 @@ const (
 const (
 	Undetermined Kind = "undetermined" // the readings cannot tell an unknown number
 	BeyondPrior  Kind = "beyond_prior" // a number lies far out in its prior, on the harmless side
+	RoughScore   Kind = "rough_score"
 	NoScore      Kind = "no_score"
 )
 

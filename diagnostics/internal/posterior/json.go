@@ -64,13 +64,15 @@ func (s *Summary) WriteJSON(w io.Writer) error {
 		MinESSBulk     Number    `json:"min_ess_bulk"`
 		MinESSTail     Number    `json:"min_ess_tail"`
 		MisfitPerDatum Number    `json:"misfit_per_datum"`
+		Score          *Score    `json:"loo"`
+		WorstReadings  []Reading `json:"worst_readings"`
 		Findings       []Finding `json:"findings"`
 		Notes          []Finding `json:"notes"`
 		Variables      []Figures `json:"variables"`
 	}{
 		s.Verdict.Converged, s.Verdict.Reason, s.Chains, s.Draws,
 		Number(s.Verdict.MaxRhat), Number(s.Verdict.MinESSBulk), Number(s.Verdict.MinESSTail), Number(s.MisfitPerDatum),
-		append([]Finding{}, s.Findings...), append([]Finding{}, s.Notes...), variables,
+		s.Score, append([]Reading{}, s.WorstReadings...), append([]Finding{}, s.Findings...), append([]Finding{}, s.Notes...), variables,
 	})
 }
 

@@ -12,10 +12,10 @@ import (
 
 // The keys of numbers that findings treat apart.
 const (
-	keyNoise  = "observations.noise_sd"
-	keyMean   = "prior.mean"
-	keyLength = "prior.length"
-	keyS      = "prior.s"
+	KeyNoise  = "observations.noise_sd"
+	KeyMean   = "prior.mean"
+	KeyLength = "prior.length"
+	KeyS      = "prior.s"
 )
 
 // Bounds on a number's coefficient, which is standard normal under the prior.
@@ -25,8 +25,8 @@ const (
 	tradeOff = 0.9  // a correlation
 )
 
-// normal975 is the 97.5% quantile of the standard normal.
-const normal975 = 1.959963984540054
+// Normal975 is the 97.5% quantile of the standard normal.
+const Normal975 = 1.959963984540054
 
 // overDraws returns f of every draw's coefficients, chain after chain.
 func (r Run) overDraws(f func(z []float64) float64) []float64 {
@@ -54,7 +54,7 @@ func (s *Summary) judgeNumbers(run Run, info numerics.Info) {
 			s.findFarNumber(number, v, mean > 0)
 		case sd > looseSD && math.Abs(mean) < 0.5:
 			loose = append(loose, v.Name)
-		case v.Name == keyNoise && v.Q025 < v.Q975/10:
+		case v.Name == KeyNoise && v.Q025 < v.Q975/10:
 			s.note(Undetermined, "The bands allow for that. Repeated readings at one place would tell, or give the noise if you know it.",
 				"The readings cannot tell noise from roughness of the field: %s is below %.3g, and may be next to nothing.", v.Name, v.Q975)
 		}
@@ -74,11 +74,11 @@ func (s *Summary) judgeNumbers(run Run, info numerics.Info) {
 // the readings would have it only widens the bands, and gets a note.
 func (s *Summary) findFarNumber(number numerics.Number, v Variable, above bool) {
 	say, kind, remedy := s.find, PriorConflict, "Check its units and the readings', and give it a range that holds the value, as { between = [low, high] }."
-	if v.Name == keyS && above || v.Name == keyNoise && !above {
+	if v.Name == KeyS && above || v.Name == KeyNoise && !above {
 		say, kind, remedy = s.note, BeyondPrior, "That errs on the safe side: a wider range could only narrow the bands."
 	}
 	say(kind, remedy, "The readings push %s to about %.4g, far outside the range %.4g to %.4g that holds 95%% of its prior.",
-		v.Name, v.Q50, number.Quantile(-normal975), number.Quantile(normal975))
+		v.Name, v.Q50, number.Quantile(-Normal975), number.Quantile(Normal975))
 }
 
 // noteLoose names the numbers whose posterior is about their prior.
@@ -87,9 +87,9 @@ func (s *Summary) noteLoose(names []string, info numerics.Info) {
 		return
 	}
 	remedy := "The bands allow for that."
-	if !slices.ContainsFunc(names, func(name string) bool { return name != keyS && name != keyLength }) {
+	if !slices.ContainsFunc(names, func(name string) bool { return name != KeyS && name != KeyLength }) {
 		remedy = "That is usual, and the bands allow for it."
-	} else if slices.Contains(names, keyMean) && info.Kind == "elliptic" {
+	} else if slices.Contains(names, KeyMean) && info.Kind == "elliptic" {
 		remedy += " Without a known source, u is the same for every multiple of κ, so only the ratios of κ between places are learned."
 	}
 	s.note(Undetermined, remedy, "The readings say little about %s: the posterior is about the prior.", strings.Join(names, ", "))

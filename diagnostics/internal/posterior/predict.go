@@ -13,12 +13,12 @@ import (
 // are independent and share one level.
 func (r Run) noiseLevels() []float64 {
 	for _, number := range r.Model.Info().Numbers {
-		if number.Name == keyNoise {
+		if number.Name == KeyNoise {
 			return r.overDraws(number.Of)
 		}
 	}
 	readings := r.Model.Readings()
-	if readings.Correlated || slices.Min(readings.SD) != slices.Max(readings.SD) {
+	if readings.Whitener != nil || slices.Min(readings.SD) != slices.Max(readings.SD) {
 		return nil
 	}
 	return slices.Repeat(readings.SD[:1], len(r.Chains)*r.Draws())

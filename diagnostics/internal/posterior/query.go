@@ -64,9 +64,15 @@ func (a Answer) Above(threshold float64) float64 {
 
 // Ask answers queries about q in one pass over the draws. Each draw is averaged
 // before the draws are summarised, so an interval allows for correlation in space.
-func Ask(ctx context.Context, run Run, q numerics.Quantity, queries []Query) ([]Answer, error) {
-	answers, weights := make([]Answer, len(queries)), make([][]float64, len(queries))
-	places := []numerics.Place{}
+//
+// Given a threshold, it also returns the probability that q exceeds it at each row of the cloud.
+func Ask(ctx context.Context, run Run, q numerics.Quantity, queries []Query, threshold *float64) (answers []Answer, exceedance []float64, err error) {
+	answers = make([]Answer, len(queries))
+	places, weights := []numerics.Place{}, make([][]float64, len(queries))
+	if threshold != nil {
+		places = run.orAll(nil)
+		exceedance = make([]float64, len(places))
+	}
 	for k, query := range queries {
 		if q != numerics.Kappa {
 			query = query.merged()
@@ -77,8 +83,13 @@ func Ask(ctx context.Context, run Run, q numerics.Quantity, queries []Query) ([]
 			answers[k].Draws = append(answers[k].Draws, make([]float64, run.Draws()))
 		}
 	}
-	err := Stream(ctx, run, q, places, func(b Batch) error {
-		place := 0
+	err = Stream(ctx, run, q, places, func(b Batch) error {
+		for i := range exceedance {
+			if exceedance[i] += float64(countAbove(b.At(i), *threshold)); math.IsNaN(b.At(i)[0]) { // a point that is set aside
+				exceedance[i] = math.NaN()
+			}
+		}
+		place := len(exceedance)
 		for k := range answers {
 			for _, weight := range weights[k] {
 				floats.AddScaled(answers[k].Draws[b.Chain][b.From:b.To], weight, b.At(place))
@@ -88,33 +99,16 @@ func Ask(ctx context.Context, run Run, q numerics.Quantity, queries []Query) ([]
 		return nil
 	})
 	if err != nil {
-		return nil, err
+		return nil, nil, err
+	}
+	for i := range exceedance {
+		exceedance[i] /= float64(len(run.Chains) * run.Draws())
 	}
 	var w stats.Workspace
 	for k := range answers {
 		answers[k].Summary = settle(answers[k].Draws, w.Summarize)
 	}
-	return answers, nil
-}
-
-// Exceedance returns, for each row of the cloud, the posterior probability that q exceeds a threshold there.
-func Exceedance(ctx context.Context, run Run, q numerics.Quantity, threshold float64) ([]float64, error) {
-	share := make([]float64, run.Model.Cloud().Len())
-	err := Stream(ctx, run, q, nil, func(b Batch) error {
-		for i := range share {
-			if share[i] += float64(countAbove(b.At(i), threshold)); math.IsNaN(b.At(i)[0]) { // a point that is set aside
-				share[i] = math.NaN()
-			}
-		}
-		return nil
-	})
-	if err != nil {
-		return nil, err
-	}
-	for i := range share {
-		share[i] /= float64(len(run.Chains) * run.Draws())
-	}
-	return share, nil
+	return answers, exceedance, nil
 }
 
 func countAbove(x []float64, threshold float64) int {

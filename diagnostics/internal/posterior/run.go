@@ -23,6 +23,8 @@ type Run struct {
 	TargetESS, MaxRhat float64
 	Warnings           []string // besides those of the model and its plan
 	Live               bool     // it is still sampling
+
+	Source func(reading int) string // where a reading stands in the user's file; it may be nil, or give ""
 }
 
 // Draws returns the number of draws in each chain.
@@ -65,13 +67,21 @@ func (r Run) Thinned(draws int) Run {
 	}
 	chains := make([]mcmc.Draws, len(r.Chains))
 	for c, chain := range r.Chains {
-		for k := range keep {
-			i := (2*k + 1) * have / (2 * keep)
+		for _, i := range spaced(keep, have) {
 			chains[c].Append(chain.Slice(i, i+1))
 		}
 	}
 	r.Chains = chains
 	return r
+}
+
+// spaced returns some of the numbers 0 to n-1, evenly spaced.
+func spaced(some, n int) []int {
+	picks := make([]int, some)
+	for k := range picks {
+		picks[k] = (2*k + 1) * n / (2 * some)
+	}
+	return picks
 }
 
 // scratch is the memory of one goroutine: the draws of a few variables, and a

@@ -26,6 +26,9 @@ type Summary struct {
 	MisfitPerDatum float64
 	ChainMisfits   []float64 // the same for each chain
 	Observations   int
+
+	Score         *Score    // nil if there is none
+	WorstReadings []Reading // the worst first
 }
 
 // Variable is the summary of one named variable.
@@ -47,7 +50,7 @@ func (v *Variable) describe(w *stats.Workspace, chains [][]float64, m mixing) {
 
 // Summarize judges all of a run's draws by its stop rule. The variables are the unknown
 // numbers, lp__, misfit, the modes' coefficients z.1, z.2, ... and theta at the watched points.
-func Summarize(run Run) (*Summary, error) {
+func Summarize(ctx context.Context, run Run) (*Summary, error) {
 	info := run.Model.Info()
 	s := &Summary{
 		Chains: len(run.Chains), Draws: run.Draws(), TargetESS: run.TargetESS, MaxRhat: run.MaxRhat,
@@ -68,7 +71,9 @@ func Summarize(run Run) (*Summary, error) {
 	}
 	s.findConvergence(advice)
 	if s.Draws > 0 {
-		s.measureFit(run, info)
+		if err := s.measureFit(ctx, run, info); err != nil {
+			return nil, err
+		}
 		s.findMisfit(info)
 		s.findPriorConflict(info)
 		s.findInformedModes(info)

@@ -19,7 +19,7 @@ import (
 
 func summarize(t testing.TB, run posterior.Run) *posterior.Summary {
 	t.Helper()
-	s, err := posterior.Summarize(run)
+	s, err := posterior.Summarize(t.Context(), run)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -9,13 +9,15 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/input/text"
 )
 
 const (
-	worstShown = 5  // variables in the short table
-	shortTable = 12 // a table of up to this many is shown whole
-	lineWidth  = 100
+	worstShown    = 5 // variables in the short table
+	readingsShown = 3
+	shortTable    = 12 // a table of up to this many is shown whole
+	lineWidth     = 100
 )
 
 // Headline gives the verdict in one sentence.
@@ -44,6 +46,7 @@ func (s *Summary) WriteText(w io.Writer, all bool) error {
 		b.WriteByte('\n')
 		paragraph(&b, "Note: ", f.Text+" "+f.Remedy)
 	}
+	s.writeReadings(&b)
 	shown, noun := s.Variables[len(s.Numbers):], "variables"
 	if len(s.Numbers) > 0 {
 		b.WriteString("\nThe unknown numbers:\n")
@@ -64,7 +67,7 @@ func (s *Summary) WriteText(w io.Writer, all bool) error {
 
 func (s *Summary) writeFigures(b *bytes.Buffer) {
 	line := func(name, value, format string, args ...any) {
-		fmt.Fprintf(b, "  %-18s %8s   %s\n", name, value, fmt.Sprintf(format, args...))
+		fmt.Fprintf(b, "  %-19s %7s   %s\n", name, value, fmt.Sprintf(format, args...))
 	}
 	line("largest R-hat", against(s.Verdict.MaxRhat, s.MaxRhat, rhatDecimals), "must be at most %g", s.MaxRhat)
 	line("smallest bulk ESS", against(s.Verdict.MinESSBulk, s.TargetESS, essDecimals), "must be at least %g", s.TargetESS)
@@ -74,6 +77,37 @@ func (s *Summary) writeFigures(b *bytes.Buffer) {
 		line("misfit per datum", significant(s.MisfitPerDatum, 3), "noise alone gives %.3g to %.3g for %s",
 			low, high, text.Count(s.Observations, "reading"))
 	}
+	if c := s.Score; c != nil {
+		doubt := ""
+		if !c.Reliable {
+			doubt = "; not reliable"
+		}
+		line("leave-one-out score", against(float64(c.ELPD), math.NaN(), 1), "standard error %s; higher is better%s", against(float64(c.SE), math.NaN(), 1), doubt)
+		line("leave-one-out cover", fmt.Sprintf("%.1f%%", 100*c.Cover), "of the readings lie in the 95%% interval that the others give")
+	}
+}
+
+func (s *Summary) writeReadings(b *bytes.Buffer) {
+	if len(s.WorstReadings) == 0 {
+		return
+	}
+	b.WriteString("\nThe readings that fit worst, with residuals in standard deviations:\n")
+	rows := [][]string{{"reading", "place", "value", "expected", "residual"}}
+	for _, r := range s.WorstReadings[:min(len(s.WorstReadings), readingsShown)] {
+		rows = append(rows, []string{
+			Printable(r.Source), r.Where(), significant(float64(r.Value), 6), significant(float64(r.Expected), 6), against(float64(r.Residual), math.NaN(), 1),
+		})
+	}
+	writeTable(b, rows)
+}
+
+// Where returns the reading's first three coordinates as text.
+func (r Reading) Where() string {
+	cells := slice.Map(r.Place[:min(len(r.Place), 3)], func(x float64) string { return significant(x, 7) })
+	if len(r.Place) > 3 {
+		cells = append(cells, "...")
+	}
+	return strings.Join(cells, ", ")
 }
 
 // cells returns the name and the figures as text, in the order of their fields.
@@ -105,6 +139,11 @@ func writeVariables(b *bytes.Buffer, variables []Variable) {
 	for _, v := range variables {
 		rows = append(rows, v.Figures().cells())
 	}
+	writeTable(b, rows)
+}
+
+// writeTable aligns the first column on the left, and the others on the right.
+func writeTable(b *bytes.Buffer, rows [][]string) {
 	widths := make([]int, len(rows[0]))
 	for _, row := range rows {
 		for k, cell := range row {

@@ -71,7 +71,11 @@ func (r Request) Answer(ctx context.Context, run posterior.Run) (*Result, error)
 		}
 		queries, result.Answers = append(queries, s.Query), append(result.Answers, answer)
 	}
-	answers, err := posterior.Ask(ctx, run, r.Of, queries)
+	var mapped *float64
+	if r.Map {
+		mapped = r.Above
+	}
+	answers, probability, err := posterior.Ask(ctx, run, r.Of, queries, mapped)
 	if err != nil {
 		return nil, err
 	}
@@ -81,11 +85,7 @@ func (r Request) Answer(ctx context.Context, run posterior.Run) (*Result, error)
 			result.Answers[k].Probability = new(answer.Above(*r.Above))
 		}
 	}
-	if r.Map && r.Above != nil {
-		probability, err := posterior.Exceedance(ctx, run, r.Of, *r.Above)
-		if err != nil {
-			return nil, err
-		}
+	if mapped != nil {
 		result.Map = newMap(probability, run.Model.Areas())
 	}
 	return result, nil

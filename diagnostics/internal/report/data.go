@@ -22,6 +22,8 @@ type Data struct {
 	Verdict  Verdict
 	Settings []Setting
 
+	Numbers []Number // that are unknown
+
 	Scene   *scene.Scene
 	Fields  []Field
 	Sensors []float64 // the coordinates of each reading
@@ -42,7 +44,9 @@ type Verdict struct {
 	MaxRhat          float64
 	ESSBulk, ESSTail float64
 	MisfitPerDatum   float64
-	Findings         []posterior.Finding
+	Findings, Notes  []posterior.Finding
+	Score            *posterior.Score // nil if there is none
+	WorstReadings    []posterior.Reading
 }
 
 // of returns the findings of one kind.
@@ -92,10 +96,22 @@ type Trace struct {
 	Chains [][]float64
 }
 
+// Number is an unknown number with its prior and its draws.
+type Number struct {
+	Trace
+	Prior func(normal float64) float64 // the quantile at a standard normal value
+}
+
+// Range returns the central 95% of the prior.
+func (n Number) Range() [2]float64 {
+	return [2]float64{n.Prior(-posterior.Normal975), n.Prior(posterior.Normal975)}
+}
+
 // Modes is the posterior sd of each coefficient, whose prior sd is 1.
 type Modes struct {
 	SD       []float64
-	Interior int // how many come before the boundary's
+	Interior int  // how many come before the boundary's
+	All      bool // the prior goes on beyond them
 }
 
 // Chain sums up one chain's stored draws.

@@ -16,23 +16,26 @@ type Picture string
 
 // The pictures.
 const (
-	PictureField Picture = "field" // on a curve the band against arc length, above the maps of the mean and the sd
-	PictureMean  Picture = "mean"
-	PictureSD    Picture = "sd"
-	PictureBand  Picture = "band"
-	PictureError Picture = "error" // needs the truth
-	PictureFit   Picture = "fit"
-	PictureTrace Picture = "trace"
-	PictureModes Picture = "modes"
+	PictureField   Picture = "field" // on a curve the band against arc length, above the maps of the mean and the sd
+	PictureMean    Picture = "mean"
+	PictureSD      Picture = "sd"
+	PictureBand    Picture = "band"
+	PictureError   Picture = "error" // needs the truth
+	PictureFit     Picture = "fit"
+	PictureTrace   Picture = "trace"
+	PictureModes   Picture = "modes"
+	PictureNumbers Picture = "numbers" // needs unknown ones
 )
 
 // PictureNames lists them all.
 func PictureNames() []string {
-	return []string{"field", "mean", "sd", "band", "error", "fit", "trace", "modes"}
+	return []string{"field", "mean", "sd", "band", "error", "fit", "trace", "modes", "numbers"}
 }
 
 // OfField reports whether a picture shows a field, and so differs with the quantity.
-func (p Picture) OfField() bool { return p != PictureFit && p != PictureTrace && p != PictureModes }
+func (p Picture) OfField() bool {
+	return p != PictureFit && p != PictureTrace && p != PictureModes && p != PictureNumbers
+}
 
 // Style holds the choices for pictures of a field.
 type Style struct {
@@ -50,6 +53,10 @@ func (d *Data) Figure(p Picture, q numerics.Quantity, style Style) (figure.Figur
 		return d.traceFigure(), nil
 	case p == PictureModes && d.Modes.SD != nil:
 		return figure.Figure{Panels: []figure.Panel{figure.Modes{SD: d.Modes.SD, Interior: d.Modes.Interior}}}, nil
+	case p == PictureNumbers && d.Numbers != nil:
+		return d.numbersFigure(), nil
+	case p == PictureNumbers:
+		return figure.Figure{}, fault.Inputf("the figure numbers has nothing to show: it needs draws of a run with unknown numbers, as under learn = true")
 	case p.OfField() && i >= 0 && (p != PictureError || d.Fields[i].Truth != nil):
 		return d.fieldFigure(p, d.Fields[i], style), nil
 	}
@@ -140,6 +147,14 @@ func (d *Data) fitFigure() figure.Figure {
 		residuals,
 		figure.Histogram{Title: "Their spread", Residuals: residuals.Residuals},
 	}}
+}
+
+func (d *Data) numbersFigure() figure.Figure {
+	f := figure.Figure{Columns: 3}
+	for _, n := range d.Numbers {
+		f.Panels = append(f.Panels, figure.Update{Title: n.Name, Prior: n.Prior, Draws: slices.Concat(n.Chains...)})
+	}
+	return f
 }
 
 func (d *Data) traceFigure() figure.Figure {

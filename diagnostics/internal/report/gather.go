@@ -47,7 +47,7 @@ func Gather(ctx context.Context, info store.Info, run posterior.Run, o Options) 
 		}
 		return d, nil
 	}
-	if err := d.judge(run); err != nil {
+	if err := d.judge(ctx, run); err != nil {
 		return nil, err
 	}
 	if len(o.Quantities) == 0 && !o.Fit {
@@ -94,21 +94,29 @@ func traces(run posterior.Run, variables []posterior.Variable) (kept []Trace, er
 }
 
 // judge fills in all that needs no field.
-func (d *Data) judge(run posterior.Run) error {
-	s, err := posterior.Summarize(run)
+func (d *Data) judge(ctx context.Context, run posterior.Run) error {
+	s, err := posterior.Summarize(ctx, run)
 	if err != nil {
 		return err
 	}
 	d.Verdict = Verdict{
 		Headline: s.Headline(), Converged: s.Verdict.Converged, Draws: s.Draws, MaxRhat: s.Verdict.MaxRhat,
 		ESSBulk: s.Verdict.MinESSBulk, ESSTail: s.Verdict.MinESSTail, MisfitPerDatum: s.MisfitPerDatum, Findings: s.Findings,
+		Notes: s.Notes, Score: s.Score, WorstReadings: s.WorstReadings,
 	}
 	d.Worst = s.Worst(listed)
 	if d.Traces, err = traces(run, s.Worst(100)); err != nil {
 		return err
 	}
 	info := run.Model.Info()
-	d.Modes.Interior = info.Modes
+	for k, v := range s.Numbers {
+		chains, err := posterior.Trace(run, v.Name)
+		if err != nil {
+			return err
+		}
+		d.Numbers = append(d.Numbers, Number{Trace{v, chains}, info.Numbers[k].Quantile})
+	}
+	d.Modes.Interior, d.Modes.All = info.Modes, info.AllModes
 	for _, z := range s.Modes {
 		d.Modes.SD = append(d.Modes.SD, z.SD)
 	}

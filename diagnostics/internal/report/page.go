@@ -10,6 +10,7 @@ import (
 	"html/template"
 	"io"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/graphpcn/graphpcn/diagnostics/internal/figure"
@@ -71,6 +72,7 @@ func (d *Data) WriteHTML(w io.Writer) error {
 	}
 	layout, err := template.New("page.html").Funcs(template.FuncMap{
 		"grouped": grouped, "fixed": fixed, "beside": beside, "significant": significant, "percent": percent, "duration": duration,
+		"float":   func(n posterior.Number) float64 { return float64(n) },
 		"shorten": func(limit int, text string) string { return shorten(text, limit) },
 		"symbol":  symbol, "image": d.image, "accuracy": accuracy, "next": func(i int) int { return i + 1 },
 	}).ParseFS(assets, "assets/page.html")
@@ -124,6 +126,12 @@ func (d *Data) answers() []answer {
 		beside(stop.TargetESS, 0, v.ESSBulk), beside(stop.TargetESS, 0, v.ESSTail), stop.TargetESS)}
 	fit := answer{"Does the model explain the data?", "Yes", good, fmt.Sprintf(
 		"The misfit per datum is %s. Near 1, the residuals are as large as the stated noise.", fixed(2, v.MisfitPerDatum))}
+	if slices.ContainsFunc(d.Numbers, func(n Number) bool { return n.Name == posterior.KeyNoise }) {
+		fit.Detail = fmt.Sprintf("The misfit per datum is %s. The noise is inferred, which keeps that near 1.", fixed(2, v.MisfitPerDatum))
+	}
+	if v.Score != nil {
+		fit.Detail += fmt.Sprintf(" Left out in turn, %s of the readings lie in their 95%% intervals.", percent(float64(v.Score.Cover)))
+	}
 	switch {
 	case v.Converged:
 		chains.Reply, chains.Tone = "Yes", good
@@ -139,6 +147,8 @@ func (d *Data) answers() []answer {
 		fit.Detail += " It means little until the chains converge."
 	case len(v.of(posterior.PoorFit)) > 0:
 		fit.Reply, fit.Tone = "No", bad
+	case len(v.of(posterior.Outliers)) > 0:
+		fit.Reply, fit.Tone = "Not every reading", doubt
 	case len(v.of(posterior.NoiseTooLarge)) > 0:
 		fit.Reply, fit.Tone = "More closely than the noise allows", doubt
 	}

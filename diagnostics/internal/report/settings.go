@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
 	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/input/text"
 	"github.com/graphpcn/graphpcn/internal/run/store"
@@ -37,8 +38,7 @@ func settings(info store.Info, model *numerics.Model) []Setting {
 		} else {
 			add("Operator", "%s", m.Operator)
 		}
-		add("Prior", "%s, τ = %s, s = %g, with %s and %s", m.Laplacian, significant(m.Tau), m.S,
-			text.Count(m.Modes, "mode"), text.Count(m.Coefficients-m.Modes, "boundary mode"))
+		add("Prior", "%s", prior(m))
 	}
 	add("State", "%s", info.State)
 	if !info.Created.IsZero() {
@@ -51,6 +51,27 @@ func settings(info store.Info, model *numerics.Model) []Setting {
 	add("Model's SHA-256", "%s", info.ModelDigest)
 	add("Version", "%s", info.Version)
 	return list
+}
+
+func prior(m numerics.Info) string {
+	modes := m.Coefficients - len(m.Numbers)
+	if modes == 0 {
+		return "no modes: θ is its mean and its trend"
+	}
+	tau, s := "τ = "+significant(m.Tau), fmt.Sprintf("s = %g", m.S)
+	for _, n := range m.Numbers {
+		switch n.Name {
+		case posterior.KeyLength:
+			tau = "τ unknown"
+		case posterior.KeyS:
+			s = "s unknown"
+		}
+	}
+	line := fmt.Sprintf("%s, %s, %s, with %s and %s", m.Laplacian, tau, s, text.Count(m.Modes, "mode"), text.Count(modes-m.Modes, "boundary mode"))
+	if m.AllModes {
+		line += " sampled, and the detail beyond them added to each draw"
+	}
+	return line
 }
 
 func stopRule(stop store.Stop) string {

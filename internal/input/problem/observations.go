@@ -68,6 +68,7 @@ func (l *loader) readObservations() {
 		return
 	}
 	places, kept := t.Places(), r.kept
+	l.readings.places, l.readings.rows = places, kept
 	for _, key := range []string{"observations", fileKey, noiseKey} {
 		l.rows[key] = func(i int) string {
 			if i >= len(kept) {
@@ -230,6 +231,22 @@ func (l *loader) readPlaces(r *readings, o *numerics.Observations) (err error) {
 		return r.Errorf(-1, `the readings have no places: add a column "index" with rows of the points, counting from 0, or coordinates x, y, z; %s`, r.Describe())
 	}
 	return err
+}
+
+// Origins tells where the readings of the problem's model stand in their file. The model may have skipped some that
+// were given by index.
+func (f *File) Origins(model *numerics.Model) table.Origins {
+	rows, o, cloud := f.readings.rows, f.Problem.Observations, f.Problem.Geometry.Cloud
+	if model.Info().Observations != len(rows) {
+		used := model.Readings()
+		rows = nil
+		for i, index := range o.Index {
+			if k := len(rows); k < len(used.Values) && used.Values[k] == o.Values[i] && slices.Equal(used.Coords[k*cloud.Dim:][:cloud.Dim], cloud.At(index)) {
+				rows = append(rows, f.readings.rows[i])
+			}
+		}
+	}
+	return f.readings.places.Origins(rows)
 }
 
 // exactRows returns the first point at each place, or nil unless all places are points.

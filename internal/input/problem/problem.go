@@ -12,6 +12,7 @@ import (
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/input/geofile"
 	"github.com/graphpcn/graphpcn/internal/input/globe"
+	"github.com/graphpcn/graphpcn/internal/input/table"
 	"github.com/graphpcn/graphpcn/internal/input/text"
 	"github.com/graphpcn/graphpcn/numerics"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
@@ -31,7 +32,11 @@ type File struct {
 	offsets  map[string]int                  // where each "section" and "section.key" stands in Text
 	rows     map[string]func(row int) string // for a key with rows of data, the place of each
 	formulas map[string]string
-	region   *region // nil unless the mesh is made here
+	region   *region  // nil unless the mesh is made here
+	readings struct { // where they stand in their file
+		places table.Places
+		rows   []int
+	}
 }
 
 // Stop says when a run ends.

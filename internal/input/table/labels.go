@@ -7,8 +7,8 @@ import (
 	"strings"
 )
 
-// source is the text of a table, kept if the table is short enough to label the columns of a matrix, or names
-// experiments.
+// source is the text of a table, kept if the table is short enough to label the columns of a matrix, names
+// experiments, or has words.
 type source struct {
 	data   string
 	layout layout

@@ -42,7 +42,8 @@ func parseAs(path, data string, l layout) (*Table, error) {
 			}
 		}
 	}
-	if names, _ := p.Find("experiment"); p.Rows <= MaxColumns || names != nil {
+	words := slices.ContainsFunc(p.examples, func(e [kinds]cellFault) bool { return e[word].line > 0 })
+	if names, _ := p.Find("experiment"); p.Rows <= MaxColumns || names != nil || words {
 		p.source = source{data, l}
 	}
 	return p.finish()

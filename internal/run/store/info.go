@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/graphpcn/graphpcn/internal/input/globe"
+	"github.com/graphpcn/graphpcn/internal/input/table"
 )
 
 // Info is all that is known of a run but its model and draws.
@@ -36,6 +37,8 @@ type Header struct {
 
 	// Globe exists if the points or the readings came as longitude and latitude. It is nil if the store does not say.
 	Globe *globe.Globe `msgpack:"globe"`
+
+	Readings table.Origins `msgpack:"readings"` // where the model's readings stand in the user's file
 
 	ModelSize   int64  `msgpack:"model_size"`
 	ModelDigest string `msgpack:"model_digest"` // SHA-256, in hexadecimal

@@ -91,6 +91,9 @@ func Data(in scene.Input, readings int) *report.Data {
 		v.Summary = new(stats.Workspace).Summarize(v.Chains)
 		d.Worst, d.Traces = append(d.Worst, v.Variable), append(d.Traces, v)
 	}
+	d.Numbers = []report.Number{{Trace: d.Traces[0], Prior: func(normal float64) float64 { return 3 * normal }}}
+	d.Verdict.Score = &posterior.Score{ELPD: -52.1, SE: 7.3, Cover: 0.95, Reliable: true}
+	d.Verdict.WorstReadings = []posterior.Reading{{Source: "readings.csv:9", Place: in.Coords[:in.Dim], Value: 21, Expected: 20, Residual: 2.5}}
 	return d
 }
 
@@ -100,5 +103,6 @@ func Poison(d *report.Data) {
 	d.Info.State, d.Info.Detail = store.Failed, Hostile
 	d.Verdict.Headline, d.Verdict.Findings = Hostile, []posterior.Finding{{Text: Hostile, Remedy: Hostile}}
 	d.Settings, d.Notes = []report.Setting{{Name: Hostile, Value: Hostile}}, []string{Hostile}
+	d.Verdict.Notes, d.Verdict.WorstReadings[0].Source, d.Numbers[0].Name = d.Verdict.Findings, Hostile, Hostile
 	d.Worst[0].Name, d.Traces[0].Name = Hostile, Hostile
 }
