@@ -20,7 +20,7 @@ type Run struct {
 	TargetESS, MaxRhat float64      // the bounds of the stop rule; 400 and 1.01 by default
 	Warnings           []string     // from reading the input; Diagnose repeats them as findings
 
-	// Source, if set, says where each of the model's readings came from, such as "wells.csv:17".
+	// Source, if set, says where each of the model's readings came from, such as "wells.csv, line 17".
 	Source func(reading int) string
 }
 

@@ -68,8 +68,12 @@ func (f *predictFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	expected := "" // that columns beside named coordinates were passed over
+	if axes, _ := sites.Table.NamedAxes(); len(axes.Columns) > 0 {
+		_, expected, _ = sites.Table.PointAxes()
+	}
 	for _, warning := range append(sites.Warnings, warning) {
-		if warning != "" {
+		if warning != "" && warning != expected {
 			cli.Logger(cmd).Warn(warning)
 		}
 	}

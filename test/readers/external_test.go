@@ -43,6 +43,11 @@ func TestXarrayReadsZarr(t *testing.T) {
 		f.run("export posterior.db --format csv --of " + of + " --out " + of + ".csv").Expect(0)
 		f.run("export posterior.db --format zarr --of " + of + " --out " + of + ".zarr").Expect(0)
 	}
+	f.run("export posterior.db --format csv --of u --out u.csv").Expect(0)
+	f.edit("problem.toml", "noise_sd = 0.05", "noise_sd = { between = [0.01, 1] }")
+	testbin.Start(t, f.dir, "coordinator", "start", "problem.toml", "--store", "learned.db").Expect(3)
+	f.run("export learned.db --format csv --out learned.csv").Expect(0)
+	f.run("export learned.db --format zarr --out learned.zarr").Expect(0)
 	if got := f.script("read_zarr.py"); got != "z 4 300\nkappa 4 300\n" {
 		t.Errorf("the script read %q", got)
 	}

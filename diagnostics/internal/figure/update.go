@@ -18,6 +18,7 @@ type Update struct {
 	Title string
 	Prior func(normal float64) float64 // the prior's quantile at a standard normal value
 	Draws []float64
+	Key   bool // whether it has the legend
 }
 
 func (Update) height(width vg.Length) vg.Length { return min(0.7*width, 130) }
@@ -37,7 +38,10 @@ func (p Update) draw(c canvas) {
 		x[i], density[i] = place(p.Prior(z)), distuv.UnitNormal.Prob(z)/(place(p.Prior(z+0.01))-place(p.Prior(z-0.01)))
 	}
 	peak := slices.Max(density)
-	ch.keys = []key{{name: "prior", line: dashed(ink, 0.7)}, {name: "posterior", patch: faded(blue, 0.7)}}
+	line, fill := dashed(ink, 0.7), faded(blue, 0.7)
+	if p.Key {
+		ch.keys = []key{{name: "prior", line: line}, {name: "posterior", patch: fill}}
+	}
 	ch.X.Min, ch.X.Max = padded(x, draws)
 	ch.Y.Min, ch.Y.Max = 0, 1.08
 	ch.HideY()
@@ -50,11 +54,11 @@ func (p Update) draw(c canvas) {
 		}
 		for i, count := range counts {
 			if left := draws[0] + (float64(i)-0.5)*width; count > 0 {
-				a.FillPolygon(ch.keys[1].patch, box(a.x(left), a.y(0), a.x(left+width), a.y(count/slices.Max(counts))))
+				a.FillPolygon(fill, box(a.x(left), a.y(0), a.x(left+width), a.y(count/slices.Max(counts))))
 			}
 		}
 	}
-	a.line(ch.keys[0].line, x, slice.Map(density, func(d float64) float64 { return d / peak }))
+	a.line(line, x, slice.Map(density, func(d float64) float64 { return d / peak }))
 }
 
 // decadeTicks marks an axis of decimal logarithms with the numbers themselves.

@@ -9,3 +9,11 @@ func SpillAlways(t *testing.T) {
 	spillValues = 0
 	t.Cleanup(func() { spillValues = old })
 }
+
+// ScoreAtMost bounds the readings in a score, until the test ends.
+func ScoreAtMost(t *testing.T, readings int) {
+	t.Helper()
+	old := maxScored
+	maxScored = readings
+	t.Cleanup(func() { maxScored = old })
+}

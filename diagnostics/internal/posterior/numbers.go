@@ -52,11 +52,11 @@ func (s *Summary) judgeNumbers(run Run, info numerics.Info) {
 		switch v := s.Numbers[k]; {
 		case math.Abs(mean) > farTail:
 			s.findFarNumber(number, v, mean > 0)
-		case sd > looseSD && math.Abs(mean) < 0.5:
-			loose = append(loose, v.Name)
-		case v.Name == KeyNoise && v.Q025 < v.Q975/10:
+		case v.Name == KeyNoise && v.Q025 < v.Q975/10 && info.Modes > 0:
 			s.note(Undetermined, "The bands allow for that. Repeated readings at one place would tell, or give the noise if you know it.",
 				"The readings cannot tell noise from roughness of the field: %s is below %.3g, and may be next to nothing.", v.Name, v.Q975)
+		case sd > looseSD && math.Abs(mean) < 0.5:
+			loose = append(loose, v.Name)
 		}
 	}
 	s.noteLoose(loose, info)

@@ -151,8 +151,8 @@ func (d *Data) fitFigure() figure.Figure {
 
 func (d *Data) numbersFigure() figure.Figure {
 	f := figure.Figure{Columns: 3}
-	for _, n := range d.Numbers {
-		f.Panels = append(f.Panels, figure.Update{Title: n.Name, Prior: n.Prior, Draws: slices.Concat(n.Chains...)})
+	for k, n := range d.Numbers {
+		f.Panels = append(f.Panels, figure.Update{Title: n.Name, Prior: n.Prior, Draws: slices.Concat(n.Chains...), Key: k == len(d.Numbers)-1})
 	}
 	return f
 }

@@ -109,7 +109,11 @@ func TestGatheredFieldsBelongToTheirVertices(t *testing.T) {
 	}
 	for _, name := range report.PictureNames() {
 		f, err := d.Figure(report.Picture(name), numerics.Kappa, report.Style{})
-		if err != nil || len(f.Panels) == 0 || f.Write(io.Discard, figure.PDF) != nil {
+		if name == string(report.PictureNumbers) {
+			if err == nil {
+				t.Error("a run without unknown numbers has a figure of them")
+			}
+		} else if err != nil || len(f.Panels) == 0 || f.Write(io.Discard, figure.PDF) != nil {
 			t.Errorf("the figure %s has %d panels: %v", name, len(f.Panels), err)
 		}
 	}

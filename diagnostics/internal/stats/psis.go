@@ -6,8 +6,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/graphpcn/graphpcn/internal/base/slice"
 )
 
 // ParetoSmooth turns the logarithms of importance ratios into weights that sum to 1, by the method of Vehtari,
@@ -24,10 +22,17 @@ func ParetoSmooth(ratios []float64) (k float64) {
 	if length < 5 {
 		return math.NaN()
 	}
-	order := slice.Span[int](0, len(ratios))
+	order := make([]int, len(ratios))
+	for j := range order {
+		order[j] = j
+	}
 	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(ratios[a], ratios[b]) })
 	cutoff, tail := ratios[order[len(order)-length-1]], order[len(order)-length:]
-	k, scale := fitPareto(slice.Map(tail, func(j int) float64 { return ratios[j] - cutoff }))
+	excesses := make([]float64, length)
+	for i, j := range tail {
+		excesses[i] = ratios[j] - cutoff
+	}
+	k, scale := fitPareto(excesses)
 	if math.IsNaN(k + scale) {
 		return math.NaN()
 	}

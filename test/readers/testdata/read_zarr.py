@@ -4,19 +4,19 @@ import warnings
 import numpy as np
 import xarray  # type: ignore[import]
 import zarr  # type: ignore[import]
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
 # Missing consolidated metadata is only a warning.
 warnings.simplefilter("error", RuntimeWarning)
 
 points = np.loadtxt("sheet.obj", usecols=(1, 2, 3), max_rows=82)
 readings = np.loadtxt("readings.csv", delimiter=",", skiprows=1)
-groups = ["observed_data", "posterior", "sample_stats"]
+groups = ["log_likelihood", "observed_data", "posterior", "posterior_predictive", "sample_stats"]
 
 for of, name in (("coefficients", "z"), ("kappa", "kappa")):
     path = f"{of}.zarr"
     assert sorted(zarr.open_group(path, mode="r").group_keys()) == groups
-    observed, posterior, stats = (
+    likelihood, observed, posterior, replicas, stats = (
         xarray.open_zarr(path, group=g, chunks=None) for g in groups
     )
     table = np.loadtxt(f"{of}.csv", delimiter=",", skiprows=1)
@@ -37,3 +37,13 @@ for of, name in (("coefficients", "z"), ("kappa", "kappa")):
         if of == "kappa":
             assert_array_equal(posterior.coords[axis], points[:, k])
     print(name, *posterior[name].shape[:2])
+
+    u = np.loadtxt("u.csv", delimiter=",", skiprows=1)[:, 3:84].reshape(4, -1, 81)
+    assert likelihood["value"].dims == replicas["value"].dims == ("chain", "draw", "reading")
+    density = -((readings[:, 1] - u) / 0.05) ** 2 / 2 - np.log(0.05 * np.sqrt(2 * np.pi))
+    assert_allclose(likelihood["value"], density, atol=1e-6)
+    assert_allclose((replicas["value"] - u).std(), 0.05, rtol=0.01)
+
+noise = xarray.open_zarr("learned.zarr", group="posterior", chunks=None)["observations.noise_sd"]
+assert noise.dims == ("chain", "draw")
+assert_array_equal(noise.values.ravel(), np.loadtxt("learned.csv", delimiter=",", skiprows=1)[:, 3])

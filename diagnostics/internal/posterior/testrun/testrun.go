@@ -51,6 +51,17 @@ func Regression(n int) numerics.Problem {
 	}
 }
 
+// Learned is Regression with a reading at one point in so many, and nothing said of the prior or the noise.
+func Learned(n, every int) numerics.Problem {
+	p := Regression(n)
+	all := p.Observations
+	p.Equation.Kind, p.Prior, p.Observations = "regression", numerics.Prior{Learn: true}, numerics.Observations{}
+	for i := 0; i < n; i += every {
+		p.Observations.Index, p.Observations.Values = append(p.Observations.Index, i), append(p.Observations.Values, all.Values[i])
+	}
+	return p
+}
+
 // Elliptic observes u = x(1-x)/2, which solves -(κu')' = 1 for κ = 1, on a line of n points.
 func Elliptic(n int) numerics.Problem {
 	g := Line(n)

@@ -93,7 +93,7 @@ func Data(in scene.Input, readings int) *report.Data {
 	}
 	d.Numbers = []report.Number{{Trace: d.Traces[0], Prior: func(normal float64) float64 { return 3 * normal }}}
 	d.Verdict.Score = &posterior.Score{ELPD: -52.1, SE: 7.3, Cover: 0.95, Reliable: true}
-	d.Verdict.WorstReadings = []posterior.Reading{{Source: "readings.csv:9", Place: in.Coords[:in.Dim], Value: 21, Expected: 20, Residual: 2.5}}
+	d.Verdict.WorstReadings = []posterior.Reading{{Source: "readings.csv, line 9", Place: in.Coords[:in.Dim], Value: 21, Expected: 20, Residual: 2.5}}
 	return d
 }
 
