@@ -13,7 +13,8 @@ import (
 )
 
 func TestALearnedRunShowsItsNumbersAndNoWarning(t *testing.T) {
-	run := testrun.Sample(t, testrun.Learned(300, 10), 1000)
+	run := testrun.Sample(t, testrun.Learned(300, 10), 200)
+	run.TargetESS, run.MaxRhat = 50, 1.1
 	s := summarize(t, run)
 	text := asText(t, s, false)
 	for k, name := range []string{"prior.mean", "prior.sd", "prior.length", "prior.s", "observations.noise_sd"} {

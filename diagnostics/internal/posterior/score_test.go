@@ -64,7 +64,7 @@ func TestScoreEqualsTheClosedForm(t *testing.T) {
 		readings, every int
 		tolerance       float64
 	}{{60, 1, 1e-4}, {2100, 1, 0.5}, {60, 3, 1e-4}} {
-		run := testrun.Sample(t, testrun.Regression(c.readings), 600)
+		run := testrun.Sample(t, testrun.Regression(c.readings), 2000)
 		posterior.ScoreAtMost(t, c.readings/c.every)
 		var terms []float64
 		covered, values, laws := 0.0, run.Model.Readings().Values, solveRidge(t, run.Model, 0.1).heldOut
