@@ -34,8 +34,8 @@ test-portable: ## the numerics without assembly
 test-external: ## outputs against real readers and a browser; .ci/run lists the Debian packages
 	PYTHON=$(PYTHON) $(GO) test -tags external ./test/readers ./diagnostics/internal/report/browser ./internal/input/geofile
 
-calibrate: ## ranks and cover over 400 truths, for each sampler and equation
-	$(GO) test ./numerics -run '^TestCalibration$$' -v -timeout 1h -calibrate
+calibrate: ## ranks and cover over hundreds of truths, for each sampler and equation, and with learning
+	$(GO) test ./numerics -run '^TestCalibration(OfLearning)?$$' -v -timeout 1h -calibrate
 
 BENCH := PYTHON=$(PYTHON) $(GO) test -tags external -run '^$$' -timeout 1h
 

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/testkit/near"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/shapes"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
@@ -212,7 +213,7 @@ func TestATrendUnderHeatIsALinearRegression(t *testing.T) {
 	}
 }
 
-func domeProblem(t *testing.T, operator string) Problem {
+func unknownSourceProblem(t *testing.T, operator string) Problem {
 	s := shapes.SemiTorus(18)
 	p := Problem{
 		Geometry: Geometry{Cloud: cloudOf(s), Boundary: s.Boundary, Operator: operator},
@@ -226,7 +227,7 @@ func domeProblem(t *testing.T, operator string) Problem {
 
 func TestALearnedModelHasItsGradientAndTravelsWhole(t *testing.T) {
 	for _, operator := range []string{operatorVoronoi, operatorGPDM} {
-		p := domeProblem(t, operator)
+		p := unknownSourceProblem(t, operator)
 		if operator == operatorGPDM {
 			p.Prior.Laplacian = "self-tuned"
 		}
@@ -301,5 +302,56 @@ func TestBadUnknownsNameTheirKey(t *testing.T) {
 		if _, err := Build(t.Context(), p, mcmc.Settings{}, nil); fault.ExitStatus(err) != 2 || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an input error with %q", err, want)
 		}
+	}
+}
+
+// The same prior with every mode sampled has no detail, and none of its approximations.
+func TestDetailOnASurfaceEqualsSamplingEveryMode(t *testing.T) {
+	s := shapes.SemiTorus(14)
+	theta := s.Field(func(a, b float64) float64 { return math.Sin(3*a) * math.Cos(5*b) })
+	p := Problem{
+		Geometry: Geometry{Cloud: cloudOf(s), Boundary: s.Boundary}, Equation: Equation{Kind: kindHeat, Time: 0.01},
+		Prior: Prior{Learn: true, Mean: constant(s, 0), SD: 1, Length: 0.5, S: 1.5}, Observations: noisy(theta, 3, 0.1, 1),
+	}
+	p = correlate(p)
+	var got [2][][]float64
+	for i, modes := range []int{12, s.Len()} {
+		p.Prior.Modes, p.Prior.AllModes = modes, true
+		m := decoded(t, build(t, p, mcmc.Settings{Seed: uint64(i)}))
+		if got[i] = fields(t, m, Theta, drawAll(t, m, 1000)); m.Info().AllModes != (i == 0) {
+			t.Fatalf("%d modes leave detail: %v", modes, m.Info().AllModes)
+		}
+	}
+	for _, node := range append(s.Boundary[:3:3], 20, 97, 100) {
+		mean, variance := stat.MeanVariance(got[1][node], nil)
+		agree(t, "theta", got[0][node], mean, variance, 2000)
+	}
+}
+
+// Readings that share places lose nothing by being pooled, so their means give the exact answer.
+func TestPooledReadingsKeepThePosteriorAndTellTheNoise(t *testing.T) {
+	const n, repeats, noise = 201, 30, 0.3
+	clean, rng := roughReadings(n, 5, 0), seeded(3)
+	p := Problem{Geometry: rod(n), Equation: Equation{Kind: kindRegression}, Prior: Prior{Learn: true, Mean: make([]float64, n), SD: 1, Length: 0.1, S: 1.2}}
+	o, means := &p.Observations, make([]float64, len(clean.Index))
+	for k := range repeats * len(means) {
+		i := k % len(means)
+		o.Index, o.Values = append(o.Index, clean.Index[i]), append(o.Values, clean.Values[i]+noise*rng.NormFloat64())
+		means[i] += o.Values[k] / repeats
+	}
+	m := decoded(t, build(t, p, mcmc.Settings{}))
+	z, info, at := drawAll(t, m, 500), m.Info(), []int{50, 103}
+	if info.Pools != len(means) || len(info.Warnings) > 0 {
+		t.Errorf("%d pools, warnings %q", info.Pools, info.Warnings)
+	}
+	scatter, freedom := 0.0, float64(len(o.Values)-len(means))
+	for k, value := range o.Values {
+		scatter += math.Pow(value-means[k%len(means)], 2) / freedom
+	}
+	agree(t, "noise", drawsOf(info.Numbers[0], z, info.Coefficients), math.Sqrt(scatter), scatter/(2*freedom), 300)
+	covariance := func(a, b []int) *mat.Dense { return rodCovariance(n, a, b, 1, 0.1, 1.2, 0, 0) }
+	_, mean, variance := krige(covariance(clean.Index, clean.Index), covariance(clean.Index, at), covariance(at, at), means, math.Sqrt(scatter/repeats))
+	for j, theta := range slice.Pick(fields(t, m, Theta, z), at) {
+		agree(t, "theta", theta, mean[j], variance[j], 2000)
 	}
 }

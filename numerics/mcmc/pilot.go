@@ -44,7 +44,9 @@ func (p *plan) choose(ctx context.Context, factory Factory, s Settings, hyper bo
 		}
 	}
 	if p.Method == methodHMC {
-		p.Step, p.Warmup = hmcStep, hmcWarmup
+		if p.Step, p.Warmup = hmcStep, hmcWarmup; hyper {
+			p.Warmup /= 2 // its coordinates are whitened at each value of the hyperparameters, which leaves less to adapt
+		}
 	}
 	if s.Step > 0 {
 		p.Step = s.Step

@@ -46,8 +46,11 @@ func (p *plan) trySurrogate(ctx context.Context, factory Factory) error {
 		}
 		gaps = append(gaps, gap)
 	}
-	accept := acceptance(gaps)
-	if p.Surrogate = accept >= surrogateAcceptance; p.Surrogate {
+	accept, bar := acceptance(gaps), surrogateAcceptance
+	if target.Hyper != nil {
+		bar = max(bar, target.Hyper.SurrogateBar())
+	}
+	if p.Surrogate = accept >= bar; p.Surrogate {
 		p.Reason += fmt.Sprintf("; trajectories follow a coarse model, and the exact one accepts %.0f%% of their ends", 100*accept)
 	}
 	return target.Err()

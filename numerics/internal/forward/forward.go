@@ -163,6 +163,7 @@ type Abilities struct {
 	Batch func() func(x [][]float64, scores []float64)
 	// Surrogate returns a much cheaper approximation of the map.
 	Surrogate func() Map
+	Saving    float64 // about how many times cheaper that is
 	// Experiments describes the map's experiments, and gives the When of each prediction.
 	Experiments func() ([]Experiment, []field.When)
 }

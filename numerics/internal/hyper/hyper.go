@@ -15,6 +15,8 @@ type Block interface {
 	// Update moves the state, and perhaps w, by a transition that is reversible for the posterior, or else for the
 	// surrogate's. long asks for about a trajectory's work, and adapt allows tuning.
 	Update(rng *rand.Rand, state, w []float64, surrogate, long, adapt bool) (moved bool)
+	// SurrogateBar returns the least acceptance rate at which the target's surrogate is worth following.
+	SurrogateBar() float64
 	// Draw returns the coefficients, η included, and the misfit to store for w, whose misfit to the sampler is given.
 	Draw(w []float64, misfit float64) ([]float64, float64)
 }

@@ -97,6 +97,9 @@ func (t *conditioned) Mode() (w, eta []float64) {
 	return slices.Clone(t.centre.mean), slices.Clone(t.centre.eta())
 }
 
+// SurrogateBar is the higher the less the surrogate saves. It is fitted at one η, and chains stick where it fits worst.
+func (t *conditioned) SurrogateBar() float64 { return 1 - t.now.Forward.Abilities().Saving/40 }
+
 func (t *conditioned) Draw(w []float64, misfit float64) ([]float64, float64) {
 	z := t.centre.carry(w, t.now)
 	return append(z, t.now.eta()...), misfit - t.excess(t.now, z, w)

@@ -64,7 +64,7 @@ func (m *Map) Abilities() forward.Abilities {
 		can.Batch = func() func([][]float64, []float64) { return m.near.newBatchSolver().Misfits }
 	}
 	if m.coarse != nil {
-		can.Surrogate = m.surrogate
+		can.Surrogate, can.Saving = m.surrogate, float64(m.Nodes())/float64(len(m.coarse.seeds))
 	}
 	return can
 }
