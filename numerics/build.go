@@ -2,6 +2,7 @@ package numerics
 
 import (
 	"context"
+	"slices"
 
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/spectral"
 	"github.com/graphpcn/graphpcn/numerics/mcmc"
@@ -9,6 +10,9 @@ import (
 
 // Build discretises a problem, finds its posterior mode and plans the sampling. It calls stage, which may be nil,
 // with a few words as each part begins. An error in the problem names its key in the problem file.
+//
+// It also estimates the mesh's error at the readings. If that is not small beside the noise it builds again on a finer
+// mesh from p.Remesh, or else warns.
 func Build(ctx context.Context, p Problem, s mcmc.Settings, stage func(string)) (*Model, error) {
 	if stage == nil {
 		stage = func(string) {}
@@ -16,15 +20,36 @@ func Build(ctx context.Context, p Problem, s mcmc.Settings, stage func(string)) 
 	if err := s.Validate(); err != nil {
 		return nil, err
 	}
-	stage("building the operator")
-	d, err := discretise(ctx, p)
-	if err != nil {
-		return nil, err
+	for r := (refinement{finer: 1}); ; {
+		stage("building the operator")
+		d, err := discretise(ctx, p)
+		if err != nil {
+			return nil, err
+		}
+		c, err := d.compose(ctx, stage)
+		if err != nil {
+			return nil, err
+		}
+		m, err := c.model(ctx, s, stage)
+		if err != nil {
+			return nil, err
+		}
+		finer, warnings := r.next(ctx, c, m, stage)
+		if finer != nil {
+			p = *finer
+			continue
+		}
+		m.info.Warnings, m.info.Format = slices.Concat(m.info.Warnings, c.advise(ctx, m.plan.Mode()), warnings), m.record().Format
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		return m, nil
 	}
-	c, err := d.compose(ctx, stage)
-	if err != nil {
-		return nil, err
-	}
+}
+
+// model finds the mode, and plans the sampling.
+func (c *composition) model(ctx context.Context, s mcmc.Settings, stage func(string)) (_ *Model, err error) {
+	d := c.discrete
 	m := &Model{info: c.info(), posterior: c.posterior, points: d.pointIndex(c.readings, c.basis.Expansion), trendMeans: c.trendMeans}
 	if c.basis.Detailed {
 		if m.detail = (&detailParts{operator: d.Operator, loops: c.basis.Loops}); c.laplacian.Kind != spectral.Beltrami {
@@ -33,14 +58,8 @@ func Build(ctx context.Context, p Problem, s mcmc.Settings, stage func(string)) 
 	}
 	stage("finding the mode")
 	factory := func(mode []float64) (mcmc.Target, error) { return m.posterior.Target(ctx, mode) }
-	if m.plan, err = mcmc.Prepare(ctx, factory, s); err != nil {
-		return nil, err
-	}
-	m.info.Warnings, m.info.Format = append(m.info.Warnings, c.advise(ctx, m.plan.Mode())...), m.record().Format
-	if ctx.Err() != nil {
-		return nil, ctx.Err()
-	}
-	return m, nil
+	m.plan, err = mcmc.Prepare(ctx, factory, s)
+	return m, err
 }
 
 // Check does the quick part of Build, up to the operator and the readings' places, and returns its warnings and the

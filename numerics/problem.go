@@ -19,6 +19,10 @@ type Problem struct {
 	// "model.reaction" and, for the second of Boundaries, "boundary.2.value", ".flux", ".transfer" or ".ambient". The number's
 	// own field is left at zero.
 	Between map[string][2]float64
+
+	// Remesh, unless nil, returns the same problem on a mesh whose edges are so many times shorter, as from
+	// [Region.Finer]. Its readings are given by their coordinates.
+	Remesh func(finer float64) (Problem, error)
 }
 
 // Cloud is a set of points as the user gave them, repeated ones included. A point whose coordinates are NaN, or

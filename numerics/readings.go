@@ -58,12 +58,9 @@ func (m *Model) Readings() Readings {
 		return Readings{}
 	}
 	r := m.points.Readings
-	out := Readings{Coords: slices.Clone(r.Coords), Values: slices.Clone(r.Values), SD: slices.Clone(r.SD)}
+	out := Readings{Coords: slices.Clone(r.Coords), Values: slices.Clone(r.Values), SD: m.noiseAtMode()}
 	if w := m.posterior.Likelihood.Whitener; w.Rows > 0 {
 		out.Whitener = w.Data
-	}
-	if h := m.posterior.Hierarchy; h != nil {
-		floats.Scale(m.posterior.Prior.Value(posterior.KeyNoise, m.plan.Mode(), h.Unit)/h.Unit, out.SD)
 	}
 	for i := range r.Values {
 		nodes, weights := r.Nodes.Row(i)
@@ -74,6 +71,15 @@ func (m *Model) Readings() Readings {
 		out.Places[i].Time, out.Places[i].Experiment = w.Time, experiments[w.Experiment].Name
 	}
 	return out
+}
+
+// noiseAtMode returns each reading's standard deviation, at the likely level if that is unknown.
+func (m *Model) noiseAtMode() []float64 {
+	sd := slices.Clone(m.points.Readings.SD)
+	if h := m.posterior.Hierarchy; h != nil {
+		floats.Scale(m.posterior.Prior.Value(posterior.KeyNoise, m.plan.Mode(), h.Unit)/h.Unit, sd)
+	}
+	return sd
 }
 
 // noise returns each reading's standard deviation.

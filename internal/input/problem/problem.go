@@ -37,6 +37,7 @@ type File struct {
 		places table.Places
 		rows   []int
 	}
+	steps []func(*loader) // of reading, after the geometry, the model and the prior
 }
 
 // Stop says when a run ends.
@@ -105,8 +106,7 @@ type loader struct {
 
 	entries int // of [[boundary]]
 
-	steps []func(*loader) // that follow the geometry, the model and the prior
-	finer float64         // how much finer than its keys say a mesh is made
+	finer float64 // how much finer than its keys say a mesh is made
 }
 
 // check notes an error, and reports whether there was none.

@@ -149,17 +149,34 @@ func (l *loader) mesh(r *region) {
 	}
 	l.Problem.Geometry.Slits = made.Slits
 	l.usePoints(made.Cloud, r.axes)
+	l.Problem.Remesh = func(finer float64) (numerics.Problem, error) {
+		f, err := l.Remesh(finer)
+		if err != nil {
+			return numerics.Problem{}, err
+		}
+		return f.Problem, nil
+	}
 }
 
 func (l *loader) usePoints(cloud numerics.Cloud, axes table.Axes) {
 	l.Problem.Geometry.Cloud, l.points = cloud, &geofile.File{Cloud: cloud, Axes: axes}
 }
 
+// Remesh reads the problem again, on a mesh whose edges are so many times shorter. It serves where Problem.Remesh does.
+func (f *File) Remesh(finer float64) (*File, error) {
+	l := f.fresh()
+	l.finer = finer
+	return l.load()
+}
+
+// Spaced reports whether the file sets the spacing of a mesh that is made.
+func (f *File) Spaced() bool { return f.region != nil && f.region.Spacing > 0 }
+
 // fresh returns a loader of the same document that has read nothing yet.
-func (l *loader) fresh() *loader {
-	again, _ := parse(l.Path, l.Text) // it was parsed once
-	again.steps = l.steps
-	return again
+func (f *File) fresh() *loader {
+	l, _ := parse(f.Path, f.Text) // it was parsed once
+	l.steps = f.steps
+	return l
 }
 
 // identify knows a mesh by what it is made from.
