@@ -47,7 +47,10 @@ func Inspect(g Geometry) Shape {
 		return Shape{Warnings: []string{err.Error()}}
 	}
 	d := geometry.Describe(g.input())
-	return Shape{Distinct: d.Distinct, Dimension: d.Dimension, Components: d.Components, Loops: d.Loops, Warnings: d.Warnings, Aside: d.Aside}
+	return Shape{
+		Distinct: d.Distinct, Dimension: d.Dimension, Components: d.Components, Loops: d.Loops, Warnings: d.Warnings, Aside: d.Aside,
+		Boundary: d.Boundary,
+	}
 }
 
 func discretise(ctx context.Context, p Problem) (*discrete, error) {

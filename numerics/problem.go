@@ -127,5 +127,6 @@ type Shape struct {
 	Components int      // connected pieces
 	Loops      []int    // points on each boundary loop
 	Warnings   []string // what was mended, and what would stop a run
+	Boundary   []int    // the points of those loops
 	Aside      []int    // points without a value: their coordinates are missing, or their component is left out
 }

@@ -22,19 +22,25 @@ import (
 
 // Report is what is known of a file. Its JSON form is part of the command's interface.
 type Report struct {
-	Points         int       `json:"points"` // as stored
-	DistinctPoints int       `json:"distinct_points"`
-	Faces          int       `json:"faces"`
-	Min            []float64 `json:"min"`
-	Max            []float64 `json:"max"`
-	Dimension      int       `json:"dimension"`
-	Components     int       `json:"components"`
-	BoundaryLoops  []int     `json:"boundary_loops"`
-	Columns        []string  `json:"columns,omitempty"`      // of a geometry file: what can serve as a field
-	Groups         []Group   `json:"groups,omitempty"`       // of a geometry file
-	Kind           string    `json:"kind,omitempty"`         // of a problem
-	Observations   int       `json:"observations,omitempty"` // of a problem
-	Warnings       []string  `json:"warnings"`
+	Points         int         `json:"points"` // as stored
+	DistinctPoints int         `json:"distinct_points"`
+	Faces          int         `json:"faces"`
+	Min            []float64   `json:"min"`
+	Max            []float64   `json:"max"`
+	Dimension      int         `json:"dimension"`
+	Components     int         `json:"components"`
+	BoundaryLoops  []int       `json:"boundary_loops"`
+	Columns        []string    `json:"columns,omitempty"`      // of a geometry file: what can serve as a field
+	Groups         []Group     `json:"groups,omitempty"`       // of a geometry file
+	Kind           string      `json:"kind,omitempty"`         // of a problem
+	Observations   int         `json:"observations,omitempty"` // of a problem
+	Conditions     []Condition `json:"conditions,omitempty"`   // of a problem with [[boundary]]
+	Warnings       []string    `json:"warnings"`
+
+	frame       problem.Frame
+	inputs      []string
+	boundary    []int // rows
+	experiments []numerics.Experiment
 
 	Unknowns []problem.Unknown `json:"unknowns,omitempty"` // of a problem
 }
@@ -56,6 +62,7 @@ func File(ctx context.Context, path string) (*Report, error) {
 		return nil, err
 	}
 	r := describe(numerics.Geometry{Cloud: f.Cloud}, f.Warnings)
+	r.frame.Cloud, r.inputs = f.Cloud, []string{path}
 	for _, c := range f.Table.Numeric() {
 		if c.Name != "" && !slices.Contains(f.Axes.Columns, c) {
 			r.Columns = append(r.Columns, c.Name)
@@ -74,6 +81,12 @@ func problemFile(ctx context.Context, path string) (*Report, error) {
 	}
 	r := describe(f.Problem.Geometry, f.Warnings)
 	r.Kind, r.Observations = f.Problem.Equation.Kind, len(f.Problem.Observations.Values)
+	if r.frame, r.inputs = f.Frame(), f.Inputs; len(f.Problem.Equation.Boundaries) > 0 && (len(faults) == 0 || solvable(path)) {
+		all, err := numerics.Experiments(ctx, f.Problem)
+		if r.noteConditions(all); err != nil && len(faults) > 0 { // otherwise Check finds it
+			faults = append(faults, f.Locate(err))
+		}
+	}
 	if len(faults) == 0 { // a key at fault would seem to be left out
 		r.Unknowns = f.Unknowns()
 		warnings, err := numerics.Check(ctx, f.Problem)
@@ -91,6 +104,12 @@ func problemFile(ctx context.Context, path string) (*Report, error) {
 		r.Warnings = append(r.Warnings, "a run would stop: "+err.Error())
 	}
 	return r, ctx.Err()
+}
+
+// solvable reports whether a problem's faults, if any, lie only in its readings and its sampler.
+func solvable(path string) bool {
+	_, err := problem.LoadForward(path)
+	return err == nil
 }
 
 var geometrySection = regexp.MustCompile(`(?m)^\s*\[geometry\]`)
@@ -121,6 +140,7 @@ func describe(g numerics.Geometry, warnings []string) *Report {
 	r := &Report{
 		Points: g.Cloud.Len(), DistinctPoints: shape.Distinct, Faces: len(g.Cloud.Faces),
 		Dimension: shape.Dimension, Components: shape.Components,
+		boundary:      shape.Boundary,
 		BoundaryLoops: append([]int{}, shape.Loops...),
 		Warnings:      append(append([]string{}, warnings...), shape.Warnings...),
 	}
@@ -170,6 +190,9 @@ func (r *Report) WriteText(w io.Writer) error {
 		} else {
 			fmt.Fprintf(out, "unknown\t%s, between %v and %v\n", u.Name, u.Between[0], u.Between[1])
 		}
+	}
+	for _, c := range r.Conditions {
+		fmt.Fprintf(out, "condition\t%s\n", c.describe(r.Dimension))
 	}
 	for _, warning := range r.Warnings {
 		fmt.Fprintf(out, "warning\t%s\n", warning)

@@ -36,6 +36,7 @@ type builder struct {
 type Description struct {
 	Distinct, Dimension, Components int
 	Loops                           []int    // the boundary loops' sizes
+	Boundary                        []int    // the rows of their nodes
 	Aside                           []int    // the rows that have no node
 	Warnings                        []string // with what New would refuse, last
 }
@@ -60,9 +61,12 @@ func Describe(in Input) Description {
 	for _, loop := range b.Loops {
 		d.Loops = append(d.Loops, len(loop))
 	}
+	onBoundary := b.OnBoundary()
 	for row, node := range b.NodeOf {
 		if node == Aside {
 			d.Aside = append(d.Aside, row)
+		} else if onBoundary[node] {
+			d.Boundary = append(d.Boundary, row)
 		}
 	}
 	return d

@@ -263,13 +263,13 @@ func TestDescribeTellsWhatItFound(t *testing.T) {
 		in   Input
 		want Description
 	}{
-		{Input{Ambient: 3, Coords: []float64{1, 2, 3, 1, 2, 3}}, Description{1, 0, 1, nil, nil, nil}},
-		{meshed(shapes.Square(2)), Description{4, 2, 1, []int{4}, nil, nil}},
-		{two, Description{16, 2, 2, []int{6, 4}, nil, nil}},
-		{bare(shapes.SemiTorus(20)), Description{400, 2, 1, []int{20, 20}, nil, nil}},
+		{Input{Ambient: 3, Coords: []float64{1, 2, 3, 1, 2, 3}}, Description{1, 0, 1, nil, nil, nil, nil}},
+		{meshed(shapes.Square(2)), Description{4, 2, 1, []int{4}, nil, nil, nil}},
+		{two, Description{16, 2, 2, []int{6, 4}, nil, nil, nil}},
+		{bare(shapes.SemiTorus(20)), Description{400, 2, 1, []int{20, 20}, nil, nil, nil}},
 	} {
 		got := Describe(c.in)
-		if got.Warnings = nil; !reflect.DeepEqual(got, c.want) {
+		if got.Warnings, got.Boundary = nil, nil; !reflect.DeepEqual(got, c.want) {
 			t.Errorf("%+v, want %+v", got, c.want)
 		}
 	}
