@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -334,16 +335,17 @@ func BenchmarkExperiments(b *testing.B) {
 		"16 steady experiments": {step(1, 0), step(16, 0)}, "16 transient experiments": {step(1, 10), step(16, 10)}, "1000 times": {step(1, 10), step(1, 1000)},
 	} {
 		b.Run(name, func(b *testing.B) {
-			least := [2]float64{math.Inf(1), math.Inf(1)}
+			var took [2]time.Duration
 			for b.Loop() {
 				for k, step := range pair {
 					start := b.Elapsed()
-					step()
-					least[k] = min(least[k], (b.Elapsed() - start).Seconds())
+					for range 20 {
+						step()
+					}
+					took[k] += b.Elapsed() - start
 				}
 			}
-			b.ReportMetric(1000*least[0], "ms-for-the-fewer")
-			b.ReportMetric(least[1]/least[0], "ratio")
+			b.ReportMetric(float64(took[1])/float64(took[0]), "ratio")
 		})
 	}
 }

@@ -76,7 +76,7 @@ func (l *loader) readEntry(name string) (b numerics.Boundary) {
 		if err != nil {
 			l.fail(key("where"), "%v", err)
 		}
-		b.Where, l.Inputs = holds, append(l.Inputs, inputs...)
+		b.Where, l.Inputs, l.formulas[key("where")] = holds, append(l.Inputs, inputs...), strings.Join(strings.Fields(where), "")
 	}
 	if l.has(key("group")) {
 		l.selectGroup(key("group"), &b)
@@ -96,6 +96,9 @@ func (l *loader) experimentName(key string) string {
 func (l *loader) selectGroup(key string, b *numerics.Boundary) {
 	name, groups := l.experimentName(key), l.points.Groups
 	at := slices.IndexFunc(groups, func(g geofile.Group) bool { return g.Name == name })
+	if lines := slices.IndexFunc(groups, func(g geofile.Group) bool { return g.Name == name && len(g.Edges) > 0 }); lines >= 0 {
+		at = lines // each dimension numbers its own groups
+	}
 	switch {
 	case name == "":
 	case len(groups) == 0:
@@ -126,8 +129,11 @@ func (f *File) identifyEntries(id map[string]string) {
 		for _, edge := range b.Edges {
 			selected = append(selected, edge[:]...)
 		}
-		name, value := entryName(k), b.Kind
-		if id[name] = fmt.Sprintf("%s in %q, %s", b.Kind, b.Experiment, new(digest).lists(selected)); b.Kind == "transfer" {
+		name, value, where := entryName(k), b.Kind, new(digest).lists(selected).String()
+		if f.region != nil { // the rows change as the mesh is refined
+			where = f.formulas[name+".where"]
+		}
+		if id[name] = fmt.Sprintf("%s in %q, %s", b.Kind, b.Experiment, where); b.Kind == "transfer" {
 			id[name+".transfer"], value = f.describeField(name+".transfer", b.Transfer), "ambient"
 		}
 		id[name+"."+value] = f.describeField(name+"."+value, b.Value.Field)

@@ -73,21 +73,15 @@ func (f *factored) pullSweep(work *adjoint, index int, w []float64, g *gradient,
 	moments := work.table(len(sw.pairs), f.stage.terms)
 	sw.spread(moments, w, f.scale)
 	v, after, a := work.vector(0, f.n, sw.lanes()), work.vector(1, f.n, sw.lanes()), work.vector(2, f.n, sw.lanes())
-	if clear(v.Data); last > 0 {
-		clear(after.Data)
+	for _, x := range []dense.Matrix{v, after, a} {
+		clear(x.Data)
 	}
 	for k := last; k >= 0; k-- {
-		if k < last {
-			scaleRows(a, f.capacity, a)
-			advance(after.Data, 1, a.Data, -float64(min(k+1, 2)), v.Data)
-			v, after = after, v
-		}
 		for i, p := range sw.pairs {
-			f.addAt(v, p.place, p.lane, moments.Row(i)[k])
+			f.addAt(after, p.place, p.lane, -moments.Row(i)[k])
 		}
-		if copy(a.Data, v.Data); k > 0 {
-			dense.Scale(gain(k), a.Data)
-		}
+		recurrence{xd: 1, y: -float64(min(k+1, 2)), out: gain(k)}.advance(after, a, v, a, f.capacity)
+		v, after = after, v
 		f.clearHeld(a)
 		f.solve(a)
 		if addEdgeProducts(work.edges, f.edges, a, f.solutions[index][k]); losses {

@@ -12,31 +12,28 @@ type block = [width]float64
 
 func blocks(x dense.Matrix) []block { return unsafe.Slice((*block)(x.Data), x.Rows) }
 
-// scaleRows sets y = diag(d) x.
-func scaleRows(y dense.Matrix, d []float64, x dense.Matrix) {
-	if x.Cols == 1 {
-		to, from := y.Data[:len(d)], x.Data[:len(d)]
-		for i, c := range d {
-			to[i] = c * from[i]
-		}
+// recurrence is a step z = (x + xd dᵢ) X + y Y - z, with what is solved for next: out = (out + outd dᵢ) z.
+type recurrence struct{ x, xd, y, out, outd float64 }
+
+// advance takes the step in each row i. out may be x.
+func (c recurrence) advance(z, x, y, out dense.Matrix, d []float64) {
+	if n := len(d); z.Cols > 1 {
+		dense.Kernel(advanceAVX2, advanceGo)(blocks(z)[:n], blocks(x)[:n], blocks(y)[:n], blocks(out)[:n], d, &c)
 		return
 	}
-	to, from := blocks(y)[:len(d)], blocks(x)[:len(d)]
-	for i, c := range d {
-		t, f := &to[i], &from[i]
-		t[0], t[1], t[2], t[3] = c*f[0], c*f[1], c*f[2], c*f[3]
-		t[4], t[5], t[6], t[7] = c*f[4], c*f[5], c*f[6], c*f[7]
+	zs, xs, ys, outs := z.Data[:len(d)], x.Data[:len(d)], y.Data[:len(d)], out.Data[:len(d)]
+	for i, d := range d {
+		zs[i] = (c.x+c.xd*d)*xs[i] + c.y*ys[i] - zs[i]
+		outs[i] = (c.out + c.outd*d) * zs[i]
 	}
 }
 
-// advance sets z = a x + b y - z, in pieces that stay in the cache.
-func advance(z []float64, a float64, x []float64, b float64, y []float64) {
-	const piece = 1024
-	for from := 0; from < len(z); from += piece {
-		to := min(from+piece, len(z))
-		dense.Scale(-1, z[from:to])
-		dense.Axpy(a, x[from:to], z[from:to])
-		dense.Axpy(b, y[from:to], z[from:to])
+func advanceGo(z, x, y, out []block, d []float64, c *recurrence) {
+	for i, d := range d {
+		for l := range width {
+			z[i][l] = (c.x+c.xd*d)*x[i][l] + c.y*y[i][l] - z[i][l]
+			out[i][l] = (c.out + c.outd*d) * z[i][l]
+		}
 	}
 }
 
@@ -49,7 +46,10 @@ func addEdgeProducts(totals []float64, edges []edge, a, y dense.Matrix) {
 		}
 		return
 	}
-	as, ys := blocks(a), blocks(y)
+	dense.Kernel(edgeProductsAVX2, edgeProductsGo)(totals, edges, blocks(a), blocks(y)[:a.Rows])
+}
+
+func edgeProductsGo(totals []float64, edges []edge, as, ys []block) {
 	for k, e := range edges {
 		p, q, r, s := &as[e.i], &as[e.j], &ys[e.i], &ys[e.j]
 		totals[k] += ((p[0]-q[0])*(r[0]-s[0]) + (p[1]-q[1])*(r[1]-s[1]) + (p[2]-q[2])*(r[2]-s[2]) + (p[3]-q[3])*(r[3]-s[3])) +

@@ -14,8 +14,8 @@ import (
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 )
 
-// maxSpectra bounds the terms for which modes are worth finding.
-const maxSpectra = 64
+// Modes are worth finding for so many terms, and fit in memory for so many terms × (nodes + places).
+const maxSpectra, maxSpectraSize = 64, 1_000_000
 
 // modes is the short cut for a map whose only unknown in θ is its level, and whose losses are in proportion to the
 // capacity M₀. Then A + σM = κK₀ + (ρ + σS)M₀, the eigenvectors of K₀ and M₀ serve every input, and a moment is a sum over
@@ -86,7 +86,7 @@ func (m *Map) newModes() *modes {
 				return nil
 			}
 		}
-		if len(o.of)+len(terms) > maxSpectra || !o.addSpectra(l, mass, terms) {
+		if count := len(o.of) + len(terms); count > maxSpectra || count*(m.n+m.places.Rows) > maxSpectraSize || !o.addSpectra(l, mass, terms) {
 			return nil
 		}
 	}

@@ -172,21 +172,26 @@ func (f *factored) solveHeld(x dense.Matrix) {
 }
 
 // recur runs vₖ = 2X vₖ₋₁ - vₖ₋₂ from v₁ = first X v₀, and visits each vₖ. step returns where the k-th solve is to be
-// done, and change, unless nil, may add to its right-hand side. v is overwritten, and the workspace's vector 1 is used.
+// done, and change, unless nil, may add to its right-hand side.
+// v is overwritten, and the workspace's vectors 1 and 2 are used.
 func (f *factored) recur(w *workspace, v dense.Matrix, first float64, step func(k int) dense.Matrix, change, visit func(k int, x dense.Matrix)) {
 	visit(0, v)
 	if f.stage.terms == 1 {
 		return
 	}
-	before := w.vector(1, f.n, v.Cols)
+	before, last := w.vector(1, f.n, v.Cols), f.stage.terms-1
 	clear(before.Data)
-	for k, c := 1, first; k < f.stage.terms; k, c = k+1, 2 {
-		y := step(k)
-		if scaleRows(y, f.capacity, v); change != nil {
+	recurrence{y: 1, outd: 1}.advance(before, v, v, step(1), f.capacity)
+	clear(before.Data)
+	for k, c := 1, first; k <= last; k, c = k+1, 2 {
+		y, next := step(k), w.vector(2, f.n, v.Cols)
+		if change != nil {
 			change(k, y)
 		}
-		f.solve(y)
-		advance(before.Data, 2*c, y.Data, -c, v.Data)
+		if f.solve(y); k < last {
+			next = step(k + 1)
+		}
+		recurrence{x: 2 * c, y: -c, outd: 1}.advance(before, y, v, next, f.capacity)
 		before, v = v, before
 		visit(k, v)
 	}

@@ -1,0 +1,8 @@
+//go:build !amd64 || purego
+
+package diffusion
+
+var (
+	advanceAVX2      = advanceGo
+	edgeProductsAVX2 = edgeProductsGo
+)
