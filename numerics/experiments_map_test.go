@@ -220,12 +220,8 @@ func TestInflowBalancesSourcesReactionAndStorage(t *testing.T) {
 			}, func(in func(int) bool) Place {
 				return Place{Rows: slices.DeleteFunc(slice.Span[int](0, 81), func(i int) bool { return !in(i) }), Time: 0.1, Experiment: experiment}
 			})
-			got, tolerance := make([]float64, 3), 1e-10
-			if name == "transient" { // the derivative is a difference
-				tolerance = 5e-3
-			} else if name == "held" { // the batch solver iterates
-				tolerance = 1e-6
-			}
+			// The batch solver iterates, and the derivative in time is a difference.
+			got, tolerance := make([]float64, 3), map[string]float64{"elliptic": 1e-10, "held": 1e-6, "transient": 5e-3}[name]
 			want := number["model.storage"]*(content(0.102)-content(0.098))/0.004 + number["model.reaction"]*content(0.1) - number["model.source"] - wells
 			if err := m.Inflow(t.Context(), parts, z, got); err != nil || !near.Equal(got[0], want, tolerance) || !near.Equal(got[1]+got[2], got[0], 1e-10) {
 				t.Errorf("%s %s: %v flows in through the whole and its halves, not %v (%v)", name, experiment, got, want, err)

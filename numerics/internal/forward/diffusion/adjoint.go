@@ -69,8 +69,8 @@ func (s *state) pull(work *adjoint, w, byTheta, byNumbers []float64) {
 // pullSweep runs the recurrence backwards, as Clenshaw's does. A solve with the solution y and the multiplier a adds
 // -aᵀ dA y to the derivative.
 func (f *factored) pullSweep(work *adjoint, index int, w []float64, g *gradient, losses bool) {
-	sw, last := f.sweeps[index], f.stage.terms-1
-	moments := work.table(len(sw.pairs), f.stage.terms)
+	sw, last := f.sweeps[index], f.solves-1
+	moments := work.table(len(sw.pairs), f.solves)
 	sw.spread(moments, w, f.scale)
 	v, after, a := work.vector(0, f.n, sw.lanes()), work.vector(1, f.n, sw.lanes()), work.vector(2, f.n, sw.lanes())
 	for _, x := range []dense.Matrix{v, after, a} {
@@ -94,7 +94,7 @@ func (f *factored) pullSweep(work *adjoint, index int, w []float64, g *gradient,
 	f.eachCut(f.layout, func(edge int32, free, held int) { dense.Axpy(f.conductance[edge], a.Row(free), v.Row(held)) })
 	for lane, c := range sw.columns {
 		for _, k := range c.terms {
-			if t := f.system.terms[k]; t.Role == format.Held {
+			if t := f.terms[k]; t.Role == format.Held {
 				g.add(t, f.dotTerm(v, lane, t))
 			} else {
 				g.add(t, f.dotTerm(a, lane, t))

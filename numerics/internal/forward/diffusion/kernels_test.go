@@ -52,7 +52,7 @@ func TestWindowsHoldForEveryRate(t *testing.T) {
 		worst := 0.0
 		for _, rate := range floats.LogSpan(make([]float64, 100), 1e-6, 1e14) {
 			for i, time := range times {
-				off := rise(rate, time-c.until)-rise(rate, time)
+				off := rise(rate, time-c.until) - rise(rate, time)
 				for _, w := range windows {
 					for k, weight := range w.weights[0].Row(i)[:w.terms] {
 						off += weight * math.Cos(float64(k)*math.Acos(2*w.shift/(rate+w.shift)-1)) / (rate + w.shift)

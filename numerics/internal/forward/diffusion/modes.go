@@ -129,7 +129,7 @@ func (t *modalSolver) eachLine(st *stage, sw *sweep, visit func(l line)) {
 			if !l.initial {
 				l.term = t.terms[k]
 			}
-			rows := t.work.vector(0, st.terms+3, len(l.rates))
+			rows := t.work.vector(0, st.solves+3, len(l.rates))
 			l.inverse, l.z, l.gain, l.values = rows.Row(0), rows.Row(1), rows.Row(2), rows.Slice(3, rows.Rows, 0, rows.Cols)
 			for j, rate := range l.rates {
 				l.inverse[j] = 1 / (kappa*rate + loss + capacity)
@@ -167,7 +167,7 @@ func (t *modalSolver) Predict(_ context.Context, x, out []float64) error {
 	copy(out, t.offset)
 	for _, st := range t.stages {
 		for _, sw := range st.sweeps {
-			moments, part := t.work.table(len(sw.pairs), st.terms), t.work.vector(2, st.terms, 1).Data
+			moments, part := t.work.table(len(sw.pairs), st.solves), t.work.vector(2, st.solves, 1).Data
 			moments.Clear()
 			t.eachLine(st, sw, func(l line) {
 				weights := t.work.vector(1, len(l.rates), 1).Data
@@ -194,7 +194,7 @@ func (t *modalSolver) Pull(_ context.Context, w, grad []float64) error {
 	for _, st := range t.stages {
 		byLoss := 0.0
 		for _, sw := range st.sweeps {
-			moments := t.work.table(len(sw.pairs), st.terms)
+			moments := t.work.table(len(sw.pairs), st.solves)
 			sw.spread(moments, w, t.scale)
 			t.eachLine(st, sw, func(l line) {
 				value, slope := t.series(l, sw, moments)

@@ -26,7 +26,7 @@ type plan struct {
 type stage struct {
 	*layout
 	shift  float64
-	terms  int // of the series
+	solves int // one for each term of the series
 	sweeps []*sweep
 }
 
@@ -128,7 +128,7 @@ func (p *plan) addStages(l *layout, rows []field.Place, tolerance float64) {
 	steady := func(c column) bool { return !p.transient() || p.record.SteadyStart && c.signal == 0 }
 	// add makes a stage of the weights that each column has at each time.
 	add := func(shift float64, terms int, weights func(c column, t float64) []float64) {
-		st, laneOf, pairOf := &stage{layout: l, shift: shift, terms: terms}, map[int]int{}, map[[2]int]int32{}
+		st, laneOf, pairOf := &stage{layout: l, shift: shift, solves: terms}, map[int]int{}, map[[2]int]int32{}
 		for i, row := range rows {
 			for _, c := range of[row.Experiment] {
 				w := weights(columns[c], row.Time)

@@ -14,7 +14,7 @@ func (p *plan) reciprocal(directions int) bool {
 	rows := float64(len(p.scale))
 	whole, each := rows*float64(directions)/8, 0.0
 	for _, st := range p.stages {
-		terms := float64(st.terms)
+		terms := float64(st.solves)
 		whole += 30 * terms * float64(p.places.Rows)
 		for _, sw := range st.sweeps {
 			whole += 25*(terms+1)*float64(len(sw.pairs)) + (1+terms/3)*float64(len(sw.entries))
@@ -34,7 +34,7 @@ func (s *state) sensitivities() dense.Matrix {
 			solutions dense.Matrix // slots × terms, with their gains, the last first
 			entries   []entry
 		}
-		terms, uses := f.stage.terms, make([][]*use, s.places.Rows)
+		terms, uses := f.solves, make([][]*use, s.places.Rows)
 		for index, sw := range f.sweeps {
 			columns, byPair := make([]dense.Matrix, len(sw.columns)), make([]use, len(sw.pairs))
 			for lane := range columns {

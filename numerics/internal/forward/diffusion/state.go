@@ -58,8 +58,8 @@ func (p *plan) newState(derivatives bool) *state {
 	for _, st := range p.stages {
 		f := &factored{stage: st, state: s, factor: p.symbolic.NewFactor(true), loss: make([]float64, p.n), capacity: make([]float64, p.n)}
 		for k := 0; derivatives && k < len(st.sweeps); k++ {
-			f.solutions = append(f.solutions, make([]dense.Matrix, st.terms))
-			for term := range st.terms {
+			f.solutions = append(f.solutions, make([]dense.Matrix, st.solves))
+			for term := range st.solves {
 				f.solutions[k][term] = dense.New(p.n, st.sweeps[k].lanes())
 			}
 		}
@@ -116,7 +116,7 @@ func (l *layout) dotTerm(x dense.Matrix, lane int, t format.Term) (total float64
 func (f *factored) factorize() error {
 	clear(f.loss)
 	for _, k := range f.losses {
-		t := f.system.terms[k]
+		t := f.terms[k]
 		f.addTerm(dense.Column(f.loss), 0, t, f.numbers.product(t.Factors))
 	}
 	floats.ScaleTo(f.capacity, f.shift*f.numbers.product(f.record.CapacityFactors), f.layout.capacity)
@@ -176,10 +176,10 @@ func (f *factored) solveHeld(x dense.Matrix) {
 // v is overwritten, and the workspace's vectors 1 and 2 are used.
 func (f *factored) recur(w *workspace, v dense.Matrix, first float64, step func(k int) dense.Matrix, change, visit func(k int, x dense.Matrix)) {
 	visit(0, v)
-	if f.stage.terms == 1 {
+	if f.solves == 1 {
 		return
 	}
-	before, last := w.vector(1, f.n, v.Cols), f.stage.terms-1
+	before, last := w.vector(1, f.n, v.Cols), f.solves-1
 	clear(before.Data)
 	recurrence{y: 1, outd: 1}.advance(before, v, v, step(1), f.capacity)
 	clear(before.Data)
@@ -206,7 +206,7 @@ func (f *factored) sweep(index int, out []float64) {
 		}
 		return f.solutions[index][k]
 	}
-	y, v, moments := step(0), f.work.vector(0, f.n, sw.lanes()), f.work.table(len(sw.pairs), f.stage.terms)
+	y, v, moments := step(0), f.work.vector(0, f.n, sw.lanes()), f.work.table(len(sw.pairs), f.solves)
 	addInitial := func(x dense.Matrix, weight func(i int) float64) {
 		for lane, c := range sw.columns {
 			for i := 0; c.initial && i < f.n; i++ {
@@ -217,7 +217,7 @@ func (f *factored) sweep(index int, out []float64) {
 	clear(y.Data)
 	for lane, c := range sw.columns {
 		for _, k := range c.terms {
-			t := f.system.terms[k]
+			t := f.terms[k]
 			f.addTerm(y, lane, t, f.numbers.product(t.Factors))
 		}
 	}

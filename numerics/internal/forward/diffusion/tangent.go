@@ -49,7 +49,7 @@ func (s *state) tangent(out, theta, numbers dense.Matrix) {
 			}
 		}
 		for index, sw := range f.sweeps {
-			moments := dense.New(width*len(sw.pairs), f.stage.terms) // for one direction after another
+			moments := dense.New(width*len(sw.pairs), f.solves) // for one direction after another
 			for lane, c := range sw.columns {
 				change := func(k int, x dense.Matrix) { f.subtractChange(x, conductance, loss, f.solutions[index][k], lane) }
 				v := work.vector(0, s.n, width)
