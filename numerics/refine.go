@@ -17,11 +17,15 @@ import (
 const (
 	// A mesh's error is small if, in units of the noise, its root mean square is at most smallRMS, which adds 4% to the
 	// noise's variance, and it is at most 1 at every reading.
-	smallRMS = 0.2
+	// Its shift must be at most smallShift too. Where a mesh cannot be refined, an error is warned of once it is
+	// warnedExcess times those bounds.
+	smallRMS, smallShift, warnedExcess = 0.2, 0.5, 2
 
-	// The error is estimated on meshes of up to maxEstimated nodes. A mesh is made again up to maxRefinements times,
-	// with up to about maxRefined nodes, since each of a run's solves pays for them.
-	maxEstimated               = 50_000
+	// The error is estimated on meshes of up to maxEstimated nodes. Under heat a run makes no solves, beside which that
+	// one would be cheap, so a given mesh may have only maxEstimatedHeat.
+	maxEstimated, maxEstimatedHeat = 50_000, 5000
+
+	// A mesh is made again up to maxRefinements times, with up to about maxRefined nodes, since each solve pays for them.
 	maxRefinements, maxRefined = 3, 25_000
 )
 
@@ -34,15 +38,18 @@ type meshError struct {
 }
 
 // excess is above 1 unless the error is small.
-func (e meshError) excess() float64 { return max(e.rms/smallRMS, e.largest, e.shift) }
+func (e meshError) excess() float64 { return max(e.rms/smallRMS, e.largest, e.shift/smallShift) }
 
-func (e meshError) warning(nodes int, remedy string) string {
+func (e meshError) warnings(nodes int, remedy string) []string {
+	if e.excess() <= warnedExcess {
+		return nil
+	}
 	effect := "the posterior may be biased"
-	if e.shift > 1 {
+	if e.shift > smallShift {
 		effect = fmt.Sprintf("an unknown number may be off by up to %.2g of its sd", e.shift)
 	}
-	return fmt.Sprintf("the mesh of %d points is too coarse for this noise: a finer solve at the mode puts its error at %.2g of the noise "+
-		"(root mean square), and %.2g at the worst reading, so %s: %s", nodes, e.rms, e.largest, effect, remedy)
+	return []string{fmt.Sprintf("the mesh of %d points is too coarse for this noise: a finer solve at the mode puts its error at %.2g of the noise "+
+		"(root mean square), and %.2g at the worst reading, so %s: %s", nodes, e.rms, e.largest, effect, remedy)}
 }
 
 // refinement is the progress towards a mesh whose error is small.
@@ -55,7 +62,7 @@ type refinement struct {
 func (r *refinement) next(ctx context.Context, c *composition, m *Model, stage func(string)) (_ *Problem, warnings []string) {
 	p, n := c.problem, c.Manifold.Len()
 	solved := p.Equation.Kind != kindRegression && (p.Equation.Kind != kindHeat || p.Equation.Time > 0 && p.Prior.kind() == spectral.Beltrami)
-	if !solved || c.operator != operatorVoronoi || n > maxEstimated {
+	if !solved || c.operator != operatorVoronoi || n > maxEstimated || p.Equation.Kind == kindHeat && p.Remesh == nil && n > maxEstimatedHeat {
 		return nil, nil
 	}
 	stage("checking the mesh")
@@ -66,7 +73,7 @@ func (r *refinement) next(ctx context.Context, c *composition, m *Model, stage f
 	case err != nil || !(e.excess() > 1):
 		return nil, nil
 	case p.Remesh == nil:
-		return nil, []string{e.warning(n, "give finer points, above all around point sources and sensors, or add that error to the noise")}
+		return nil, e.warnings(n, "give finer points, above all around point sources and sensors, or add that error to the noise")
 	}
 	// The error falls with the square of the edges' length. Aiming a third below the bound saves a further round.
 	step := min(math.Sqrt(1.5*e.excess()), math.Pow(maxRefined/float64(n), 1/float64(c.Manifold.Dimension)))
@@ -77,7 +84,7 @@ func (r *refinement) next(ctx context.Context, c *composition, m *Model, stage f
 			return &finer, nil
 		}
 	}
-	return nil, []string{e.warning(n, "it is refined no further by itself, so give a smaller geometry.spacing, or add that error to the noise")}
+	return nil, e.warnings(n, "it is refined no further by itself, so give a smaller geometry.spacing, or add that error to the noise")
 }
 
 // meshError compares the predictions at the mode with those on edges of half the length, whose error is a quarter.

@@ -99,16 +99,16 @@ func wellInDisc(t *testing.T, sd float64) (p Problem, exact func(theta float64) 
 }
 
 func TestAMadeMeshIsRefinedUntilItsErrorIsSmall(t *testing.T) {
-	p, exact := wellInDisc(t, 3e-3)
+	p, exact := wellInDisc(t, 6e-3)
 	got, want := estimated(t, p, exact)
-	if !(got > 0.6*want && got < 1.6*want && want > 0.4) {
+	if !(got > 0.6*want && got < 1.6*want && want > smallShift) {
 		t.Errorf("the error is put at %v, and is %v", got, want)
 	}
 	m, err := Build(t.Context(), p, mcmc.Settings{Method: "pcn"}, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
-	theta, sd := m.Info().Numbers[0].Of(m.plan.Mode()), 3e-3/floats.Norm(exact(0), 2)
+	theta, sd := m.Info().Numbers[0].Of(m.plan.Mode()), 6e-3/floats.Norm(exact(0), 2)
 	if !(math.Abs(theta) < sd/2) || warnsOfMesh(m) || m.Info().Nodes <= p.Geometry.Cloud.Len() {
 		t.Errorf("on %d nodes the mode is %v ± %v, want 0; the warnings are %q", m.Info().Nodes, theta, sd, m.Info().Warnings)
 	}

@@ -108,6 +108,9 @@ func (d *discrete) remade(finer float64, r readings) (Problem, error) {
 
 // transfer interpolates a field, given at the points, at those of another mesh of the same region.
 func (d *discrete) transfer(values []float64, to Cloud) ([]float64, error) {
+	if slices.Min(values) == slices.Max(values) {
+		return slices.Repeat(values[:1], to.Len()), nil
+	}
 	placed, _, err := d.interpolate(to, nil)
 	if err != nil {
 		return nil, err
