@@ -14,15 +14,34 @@ import (
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/operator"
 )
 
+// checkParts returns an error unless the model has a flux, and each part an edge for it to pass.
+func (m *Model) checkParts(parts []field.Place) error {
+	manifold := m.points.Manifold
+	ends, _ := boundaryEdges(manifold)
+	switch all, _ := m.schedule(); {
+	case !slices.Contains(m.Quantities(), Kappa):
+		return fault.Inputf("a flux needs kappa, which an equation of the kind %q lacks", m.info.Kind)
+	case len(ends) == 0:
+		return fault.Inputf("the geometry has no boundary, so nothing flows in or out")
+	case all == nil && m.info.Operator != operatorVoronoi:
+		return fault.Inputf(`gpdm gives no accurate flux through the boundary: sample the problem with operator = "voronoi"`)
+	}
+	for _, p := range parts {
+		in, found := slice.Mark(manifold.Len(), p.Nodes), false
+		for edge := range slices.Chunk(ends, 2) {
+			found = found || in[edge[0]] && in[edge[1]]
+		}
+		if !found {
+			return fault.Inputf("no edge of the boundary has both its ends in this part: widen it, and allow for rounding, as in x < 1e-9")
+		}
+	}
+	return nil
+}
+
 // heldInflow is Inflow for a model without experiments, whose whole boundary is held. Its store has no source, so
 // that is read off the solution.
 func (m *Model) heldInflow(ctx context.Context, parts []field.Place, z, out dense.Matrix) error {
 	manifold := m.points.Manifold
-	if !slices.Contains(m.Quantities(), Kappa) {
-		return fault.Inputf("a flux needs kappa, which an equation of the kind %q lacks", m.info.Kind)
-	} else if m.info.Operator != operatorVoronoi {
-		return fault.Inputf(`gpdm gives no accurate flux through the boundary: sample the problem with operator = "voronoi"`)
-	}
 	op, err := operator.Voronoi(manifold)
 	if err != nil {
 		return err

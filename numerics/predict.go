@@ -55,7 +55,7 @@ func SolveAt(ctx context.Context, p Problem, theta []float64, numbers map[string
 
 // Inflow sets out, parts × draws, to the net flow into the manifold through parts of its boundary, each at its time and
 // in its experiment. A part is the edges that have both ends among its Rows; its Weights are not read. Over the whole
-// boundary that flow balances the sources, the reaction and the storage exactly.
+// boundary that flow balances the sources, the reaction and the storage exactly. A part without an edge is an error.
 func (m *Model) Inflow(ctx context.Context, parts []Place, z, out []float64) error {
 	if err := m.checkDraws(z); err != nil {
 		return err
@@ -76,7 +76,9 @@ func (m *Model) Inflow(ctx context.Context, parts []Place, z, out []float64) err
 		return err
 	}
 	values := dense.Matrix{Rows: len(at), Cols: draws.Rows, Stride: draws.Rows, Data: out}
-	if all, _ := m.schedule(); all == nil {
+	if err := m.checkParts(at); err != nil || len(out) == 0 {
+		return err
+	} else if all, _ := m.schedule(); all == nil {
 		return m.heldInflow(ctx, at, draws, values)
 	}
 	return m.posterior.Show(ctx, forward.Inflow, at, m.plan.Mode(), draws, values)

@@ -7,11 +7,13 @@ import (
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/program/cli"
 	"github.com/graphpcn/graphpcn/internal/run/reader"
+	"github.com/graphpcn/graphpcn/numerics"
 )
 
 type exportFlags struct {
 	format, of, out string
 	pointwise       bool
+	when            whenFlags
 	source          reader.Options
 }
 
@@ -38,6 +40,7 @@ A folder must be new, empty, or an earlier export in the same format, which is t
 	flags.StringVar(&f.of, "of", "coefficients", "`what` to write: coefficients, or the field theta, kappa or u at every point")
 	flags.StringVar(&f.out, "out", "", "the file or folder to write, as a `path`")
 	flags.BoolVar(&f.pointwise, "pointwise", false, "add log_likelihood and posterior_predictive to zarr, or with --pointwise=false do not (default: up to 2 GiB)")
+	f.when.add(cmd)
 	f.source.AddFlags(flags)
 	_ = cmd.MarkFlagRequired("format")
 	_ = cmd.MarkFlagRequired("out")
@@ -56,6 +59,9 @@ func (f *exportFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	info, run, err := openRun(cmd, args[0], f.source)
 	if err != nil {
+		return err
+	}
+	if run.When, err = f.when.resolve(cmd, run.Model, q == numerics.U); err != nil {
 		return err
 	}
 	e := export.Export{Run: run, Of: q, Version: info.Version, Sampling: info.Sampling, Inputs: append([]string{args[0]}, info.Inputs...)}

@@ -20,6 +20,7 @@ import (
 type fieldFlags struct {
 	of, at, out string
 	neighbors   int
+	when        whenFlags
 	source      reader.Options
 }
 
@@ -38,7 +39,8 @@ With --at, each draw is first carried to the new points, as the mean over their 
 may be given as x, y on a terrain or a flat mesh, and as lon, lat on a sphere.`,
 		Example: `  diagnostics field posterior.db --out theta.csv
   diagnostics field posterior.db --of kappa --out kappa.vtu
-  diagnostics field posterior.db --of u --at fine.ply --neighbors 6 --out u.ply`,
+  diagnostics field posterior.db --of u --at fine.ply --neighbors 6 --out u.ply
+  diagnostics field posterior.db --of u --time 0.5 --experiment north --out u.csv`,
 		Args: cobra.ExactArgs(1),
 		RunE: f.run,
 	}
@@ -47,6 +49,7 @@ may be given as x, y on a terrain or a flat mesh, and as lon, lat on a sphere.`,
 	flags.StringVar(&f.at, "at", "", "a geometry `file` with the points to interpolate to")
 	flags.IntVarP(&f.neighbors, "neighbors", "k", 0, "with --at, the `number` of nearest points (default: the manifold's dimension plus one)")
 	flags.StringVar(&f.out, "out", "", "the `file` to write: .csv, .ply or .vtu")
+	f.when.add(cmd)
 	f.source.AddFlags(flags)
 	_ = cmd.MarkFlagRequired("out")
 	choices(cmd, "of", "theta", "kappa", "u")
@@ -63,6 +66,9 @@ func (f *fieldFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	info, run, err := openRun(cmd, args[0], f.source)
 	if err != nil {
+		return err
+	}
+	if run.When, err = f.when.resolve(cmd, run.Model, q == numerics.U); err != nil {
 		return err
 	}
 	inputs := append([]string{args[0], f.at}, info.Inputs...)

@@ -28,7 +28,8 @@ func newPredictCommand() *cobra.Command {
 		Short: "Say what a new reading would be at each row of a table",
 		Long: `Say what a new reading would be at each row of a table, noise included.
 
-The table gives places as a file of readings does. The output has its columns, and then mean, sd, q2.5, q50 and q97.5.
+The table gives places as a file of readings does, with time and experiment if the run's readings have them. The output
+has its columns, and then mean, sd, q2.5, q50 and q97.5.
 
 The noise is the run's, known or inferred, unless the table has a column sd. It needs one if the run's readings have
 levels of their own, or a covariance.`,
@@ -62,6 +63,9 @@ func (f *predictFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	sites, err := problem.ReadSites(cmd.Context(), f.at, run.Model, frameOf(info, run.Model).Globe)
 	if err != nil {
+		return err
+	}
+	if err := export.ReadSchedule(run, sites.Table, sites.Places); err != nil {
 		return err
 	}
 	noise, warning, err := export.NewNoise(run, sites.Table)

@@ -11,6 +11,7 @@ import (
 	"github.com/graphpcn/graphpcn/internal/input/geofile"
 	"github.com/graphpcn/graphpcn/internal/program/output"
 	"github.com/graphpcn/graphpcn/internal/run/reader"
+	"github.com/graphpcn/graphpcn/numerics"
 )
 
 type queryFlags struct {
@@ -18,6 +19,7 @@ type queryFlags struct {
 	of, out string
 	above   float64
 	json    bool
+	when    whenFlags
 	source  reader.Options
 }
 
@@ -31,6 +33,9 @@ func newQueryCommand() *cobra.Command {
 --at and --index give the field at a place. --ball, --box, --where and --indices give its area-weighted mean over the
 points of a region. Each may be repeated, and each gives one answer.
 
+--flux gives the net inflow through the edges of the boundary whose ends both meet a condition. Like --of u, it needs
+--time in a transient run, and --experiment if there are several.
+
 On a terrain or a flat mesh, --at, --ball and --box may leave out z. If the input had lon and lat, they take those in
 degrees, the radius of a ball too, and --where knows both names.
 
@@ -39,7 +44,8 @@ every point, as a map.`,
 		Example: `  diagnostics query posterior.db --at 0.3,0.1,0.95 --index 17
   diagnostics query posterior.db --of kappa --ball 0,0,1,0.25 --above 12
   diagnostics query posterior.db --where "z > 0.5 and x < 0" --json
-  diagnostics query posterior.db --of kappa --above 12 --out risk.vtu`,
+  diagnostics query posterior.db --of kappa --above 12 --out risk.vtu
+  diagnostics query posterior.db --flux "x < 1e-9" --time 60`,
 		Args: cobra.ExactArgs(1),
 		RunE: f.run,
 	}
@@ -51,6 +57,7 @@ every point, as a map.`,
 		query.Ball:    "the points within R of a centre, as `X,Y,Z,R`",
 		query.Box:     "the points in the box `XMIN,XMAX,YMIN,YMAX,ZMIN,ZMAX`",
 		query.Where:   "the points that meet a `condition` on formulas or tables; 1 is everywhere",
+		query.Flux:    "the net inflow through the part of the boundary that meets a `condition`",
 		query.Indices: "the points in the column index of a `file`",
 	} {
 		flags.Func(string(kind), usage, func(argument string) error {
@@ -61,6 +68,7 @@ every point, as a map.`,
 	flags.Float64Var(&f.above, "above", 0, "give the probability of exceeding this `threshold`")
 	flags.StringVar(&f.out, "out", "", "with --above, the `file` for the map: .csv, .ply or .vtu")
 	flags.BoolVar(&f.json, "json", false, "write JSON")
+	f.when.add(cmd)
 	f.source.AddFlags(flags)
 	choices(cmd, "of", "theta", "kappa", "u")
 	return cmd
@@ -79,7 +87,9 @@ func (f *queryFlags) complete(cmd *cobra.Command) (err error) {
 	case r.Above == nil && f.out != "":
 		return fault.Inputf("--out is for the map of a threshold: add --above, or use 'diagnostics field'")
 	case r.Above == nil && r.Map:
-		return fault.Inputf("nothing is asked: give --at, --index, --ball, --box, --where, --indices or --above")
+		return fault.Inputf("nothing is asked: give --at, --index, --ball, --box, --where, --indices or --above, or --flux")
+	case !r.AsksField() && cmd.Flags().Changed("of") && f.of != string(numerics.U):
+		return fault.Inputf("--of is %q, but only --flux is asked: leave out --of, or add a place or a region", f.of)
 	}
 	if r.Of, err = parseQuantity(f.of); err != nil || f.out == "" {
 		return err
@@ -93,6 +103,9 @@ func (f *queryFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	info, run, err := openRun(cmd, args[0], f.source)
 	if err != nil {
+		return err
+	}
+	if run.When, err = f.when.resolve(cmd, run.Model, f.request.Of == numerics.U || f.request.AsksFlux()); err != nil {
 		return err
 	}
 	inputs := append([]string{args[0]}, info.Inputs...)

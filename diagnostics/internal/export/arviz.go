@@ -11,6 +11,7 @@ import (
 	"regexp"
 
 	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/input/problem"
 	"github.com/graphpcn/graphpcn/internal/input/table"
 	"github.com/graphpcn/graphpcn/numerics"
@@ -42,7 +43,17 @@ func (e Export) writeZarr(ctx context.Context, dir string) error {
 }
 
 func (e Export) group(s *zarrStore, name string) {
-	s.group(name, attributes{"inference_library": library, "inference_library_version": e.Version})
+	about := attributes{"inference_library": library, "inference_library_version": e.Version}
+	if schedule := posterior.Schedule(e.Run.Model.Experiments()); schedule.Named() {
+		about["experiments"] = slice.Map(schedule, func(x numerics.Experiment) string { return x.Name })
+	}
+	if when := e.Run.When; name == "posterior" && when.Time != nil {
+		about["time"] = *when.Time
+	}
+	if when := e.Run.When; name == "posterior" && when.Experiment != "" {
+		about["experiment"] = when.Experiment
+	}
+	s.group(name, about)
 }
 
 // drawGroup starts a group whose arrays run over chains and draws.
@@ -123,7 +134,7 @@ func (e Export) drawArray(s *zarrStore, node, dim string, size int, axes []strin
 
 var zarrName = regexp.MustCompile(`^(\.z(group|attrs|metadata)|(posterior|sample_stats|observed_data|log_likelihood|posterior_predictive)` +
 	`(/\.z(group|attrs)|` +
-	`/(chain|draw|coefficient|point|reading|[xyz]|x\d+|lon|lat|theta|kappa|u|lp|misfit|acceptance_rate|diverging|failed_solves|value|sd|` +
+	`/(chain|draw|coefficient|point|reading|[xyz]|x\d+|lon|lat|time|experiment|theta|kappa|u|lp|misfit|acceptance_rate|diverging|failed_solves|value|sd|` +
 	`(prior|model|observations|boundary)\.[\w.]+)` +
 	`(/\.z(array|attrs)|/[\d.]+)?)?)$`)
 

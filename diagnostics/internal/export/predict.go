@@ -9,7 +9,43 @@ import (
 
 	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
 	"github.com/graphpcn/graphpcn/internal/input/table"
+	"github.com/graphpcn/graphpcn/numerics"
 )
+
+// ReadSchedule gives the place of each row of a table its time and experiment, where the run has such.
+func ReadSchedule(run posterior.Run, t *table.Table, places []numerics.Place) error {
+	schedule := posterior.Schedule(run.Model.Experiments())
+	var times []float64
+	var names []string
+	column, err := t.Find("time")
+	if schedule.Timed() && column != nil {
+		times, err = t.Matrix([]*table.Column{column}, nil)
+	}
+	if schedule.Timed() && err != nil {
+		return err
+	}
+	if column, err = t.Find("experiment"); schedule.Named() && err != nil {
+		return err
+	} else if schedule.Named() && column != nil {
+		if names = t.Texts(column); len(names) != t.Rows {
+			return t.Errorf(-1, "the names of the experiments cannot be read from this kind of file: save the table as CSV")
+		}
+	}
+	for row := range places {
+		var when posterior.When
+		if times != nil {
+			when.Time = &times[row]
+		}
+		if names != nil {
+			when.Experiment = strings.TrimSpace(names[row])
+		}
+		if when, err = schedule.Resolve(when, "the column "); err != nil {
+			return t.Errorf(row, "%v", err)
+		}
+		places[row] = when.Stamp(places[row : row+1])[0]
+	}
+	return nil
+}
 
 // NewNoise returns the sd of a new reading's noise at each row of a table: its column sd, or else NaN for the run's own
 // level. The warning may be empty.

@@ -19,12 +19,18 @@ func Places(rows []int) []numerics.Place {
 	return places
 }
 
-// orAll returns places or, for nil, every row of the cloud.
+// Flux stands, among the fields, for the net inflow through the edges of the boundary that join a place's rows.
+const Flux numerics.Quantity = "flux"
+
+// orAll returns places or, for nil, every row of the cloud, at the run's time and in its experiment.
 func (r Run) orAll(places []numerics.Place) []numerics.Place {
-	if places != nil {
-		return places
+	if places == nil {
+		places = Places(slice.Span[int](0, r.Model.Cloud().Len()))
 	}
-	return Places(slice.Span[int](0, r.Model.Cloud().Len()))
+	if r.When != (When{}) {
+		return r.When.Stamp(places)
+	}
+	return places
 }
 
 // Sizes of what is evaluated at once, in values.
@@ -132,7 +138,7 @@ func Stream(ctx context.Context, run Run, q numerics.Quantity, places []numerics
 	places = run.orAll(places)
 	size := min(BatchDraws(len(places)), run.Draws())
 	block := 1024 // places for one core; solves are spread over the cores by Evaluate
-	if run.Model.Solves(q) {
+	if q == Flux || run.Model.Solves(q) {
 		block = max(len(places), 1)
 	}
 	values := make([]float64, len(places)*size)
@@ -142,6 +148,9 @@ func Stream(ctx context.Context, run Run, q numerics.Quantity, places []numerics
 			z := chain.Slice(from, from+n).Z
 			err := each(ctx, (len(places)+block-1)/block, func(_ *scratch, k int) error {
 				first, end := k*block, min((k+1)*block, len(places))
+				if q == Flux {
+					return run.Model.Inflow(ctx, places[first:end], z, values[first*n:end*n])
+				}
 				return run.Model.Evaluate(q, places[first:end], z, values[first*n:end*n])
 			})
 			if err == nil {

@@ -35,6 +35,7 @@ type Reading struct {
 	Value    Number    `json:"value"`
 	Expected Number    `json:"expected"` // given the other readings and a draw, on average over the draws
 	Residual Number    `json:"residual"` // likewise: the value less that, in standard deviations
+	When
 }
 
 // measureFit finds the misfit per datum, the score and the readings that fit worst, in one pass over some draws.
@@ -115,9 +116,11 @@ func (s *Summary) findOutliers(run Run, readings numerics.Readings, p heldOutPas
 	sorted, dim := slices.Sorted(slices.Values(sizes)), len(readings.Coords)/m
 	worst := slices.DeleteFunc(slice.Span[int](0, m), func(i int) bool { return !(sizes[i] >= sorted[max(m-worstFits, 0)]) })
 	slices.SortStableFunc(worst, func(a, b int) int { return cmp.Compare(sizes[b], sizes[a]) })
+	schedule := Schedule(run.Model.Experiments())
 	for _, i := range worst[:min(len(worst), worstFits)] {
 		s.WorstReadings = append(s.WorstReadings, Reading{
 			run.source(i), slices.Clone(readings.Coords[i*dim:][:dim]), Number(readings.Values[i]), Number(p.expected[i]), Number(p.residual[i]),
+			schedule.Of(readings.Places[i]),
 		})
 	}
 

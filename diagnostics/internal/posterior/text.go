@@ -101,13 +101,13 @@ func (s *Summary) writeReadings(b *bytes.Buffer) {
 	writeTable(b, rows)
 }
 
-// Where returns the reading's first three coordinates as text.
+// Where returns the reading's first three coordinates as text, with any time and experiment.
 func (r Reading) Where() string {
 	cells := slice.Map(r.Place[:min(len(r.Place), 3)], func(x float64) string { return significant(x, 7) })
 	if len(r.Place) > 3 {
 		cells = append(cells, "...")
 	}
-	return strings.Join(cells, ", ")
+	return strings.Join(cells, ", ") + r.Phrase()
 }
 
 // cells returns the name and the figures as text, in the order of their fields.

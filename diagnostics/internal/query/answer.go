@@ -5,8 +5,10 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/input/globe"
 	"github.com/graphpcn/graphpcn/internal/input/problem"
 	"github.com/graphpcn/graphpcn/internal/input/text"
@@ -22,6 +24,16 @@ type Request struct {
 	Globe     globe.Globe // if it exists, places may be given as longitude and latitude
 }
 
+func (s Selector) isFlux() bool { return s.Kind == Flux }
+
+// AsksFlux reports whether a flux is among the questions.
+func (r Request) AsksFlux() bool { return slices.ContainsFunc(r.Selectors, Selector.isFlux) }
+
+// AsksField reports whether anything is asked about the field.
+func (r Request) AsksField() bool {
+	return r.Map || slice.Count(r.Selectors, Selector.isFlux) < len(r.Selectors)
+}
+
 // Result answers a Request.
 type Result struct {
 	Of        numerics.Quantity `json:"of"`
@@ -30,11 +42,14 @@ type Result struct {
 	Answers   []Answer          `json:"answers"`
 	Map       *Map              `json:"map,omitempty"`
 	Inputs    []string          `json:"-"` // the files that the selectors read
+
+	posterior.When // of u and of any flux
 }
 
-// Answer is the posterior at a place, or of the mean over a region.
+// Answer is the posterior at a place, of the mean over a region, or of a flux.
 type Answer struct {
 	posterior.Figures
+	Flux        bool     `json:"flux,omitempty"`
 	Lon         *float64 `json:"lon,omitempty"` // of a place on a globe
 	Lat         *float64 `json:"lat,omitempty"`
 	Points      int      `json:"points,omitempty"` // of a region
@@ -55,21 +70,35 @@ const sure = 0.95
 
 // Answer puts the request to a run. It leaves Converged to the caller.
 func (r Request) Answer(ctx context.Context, run posterior.Run) (*Result, error) {
-	result := &Result{Of: r.Of, Threshold: r.Above, Answers: []Answer{}}
-	var queries []posterior.Query
+	result := &Result{Of: r.Of, Threshold: r.Above, Answers: []Answer{}, When: run.When}
+	var queries, fluxes []posterior.Query
 	frame := problem.FrameOf(run.Model, r.Globe)
 	for _, selector := range r.Selectors {
-		s, err := selector.resolve(run.Model, frame)
+		s, err := selector.resolve(ctx, run.Model, frame)
 		if err != nil {
 			return nil, err
 		}
 		result.Inputs = append(result.Inputs, s.inputs...)
-		answer := Answer{Points: s.points, Area: s.area}
+		answer := Answer{Points: s.points, Area: s.area, Flux: selector.isFlux()}
 		if s.position != nil && r.Globe.Exists() {
 			lon, lat := r.Globe.LonLat(s.position)
 			answer.Lon, answer.Lat = &lon, &lat
 		}
-		queries, result.Answers = append(queries, s.Query), append(result.Answers, answer)
+		if result.Answers = append(result.Answers, answer); answer.Flux {
+			fluxes = append(fluxes, s.Query)
+		} else {
+			queries = append(queries, s.Query)
+		}
+	}
+	if fluxes != nil {
+		answers, _, err := posterior.Ask(ctx, run, posterior.Flux, fluxes, nil)
+		if err != nil {
+			return nil, err
+		}
+		if result.fill(answers, true); !r.AsksField() {
+			result.Of = posterior.Flux
+			return result, nil
+		}
 	}
 	var mapped *float64
 	if r.Map {
@@ -79,16 +108,22 @@ func (r Request) Answer(ctx context.Context, run posterior.Run) (*Result, error)
 	if err != nil {
 		return nil, err
 	}
-	for k, answer := range answers {
-		result.Answers[k].Figures = answer.Figures()
-		if r.Above != nil {
-			result.Answers[k].Probability = new(answer.Above(*r.Above))
-		}
-	}
-	if mapped != nil {
+	if result.fill(answers, false); mapped != nil {
 		result.Map = newMap(probability, run.Model.Areas())
 	}
 	return result, nil
+}
+
+// fill sets the figures of the fluxes, or else of the other answers, in their order.
+func (r *Result) fill(answers []posterior.Answer, flux bool) {
+	for k := range r.Answers {
+		if a := &r.Answers[k]; a.Flux == flux {
+			if a.Figures = answers[0].Figures(); r.Threshold != nil {
+				a.Probability = new(answers[0].Above(*r.Threshold))
+			}
+			answers = answers[1:]
+		}
+	}
 }
 
 func newMap(probability, areas []float64) *Map {
@@ -111,13 +146,19 @@ func newMap(probability, areas []float64) *Map {
 // WriteText writes the result for people.
 func (r *Result) WriteText(w io.Writer) error {
 	var b bytes.Buffer
+	of := string(r.Of)
+	if r.Of == numerics.U {
+		of += r.Phrase()
+	}
 	for _, a := range r.Answers {
-		if name := posterior.Printable(a.Name); a.Points > 0 {
-			fmt.Fprintf(&b, "Mean of %s, %s (%s, area %.4g)\n", r.Of, name, text.Count(a.Points, "point"), a.Area)
+		if name := posterior.Printable(a.Name); a.Flux {
+			fmt.Fprintf(&b, "Net inflow%s, %s\n", r.Phrase(), name)
+		} else if a.Points > 0 {
+			fmt.Fprintf(&b, "Mean of %s, %s (%s, area %.4g)\n", of, name, text.Count(a.Points, "point"), a.Area)
 		} else if a.Lon != nil {
-			fmt.Fprintf(&b, "Value of %s, %s (lon %.9g, lat %.9g)\n", r.Of, name, *a.Lon, *a.Lat)
+			fmt.Fprintf(&b, "Value of %s, %s (lon %.9g, lat %.9g)\n", of, name, *a.Lon, *a.Lat)
 		} else {
-			fmt.Fprintf(&b, "Value of %s, %s\n", r.Of, name)
+			fmt.Fprintf(&b, "Value of %s, %s\n", of, name)
 		}
 		value, precision := a.Describe()
 		fmt.Fprintf(&b, "  %s\n  %s\n", value, precision)
@@ -126,7 +167,7 @@ func (r *Result) WriteText(w io.Writer) error {
 		}
 	}
 	if m := r.Map; m != nil {
-		fmt.Fprintf(&b, "Share of the area where %s exceeds %g\n  expected %.1f%%\n", r.Of, *r.Threshold, 100*m.Expected)
+		fmt.Fprintf(&b, "Share of the area where %s exceeds %g\n  expected %.1f%%\n", of, *r.Threshold, 100*m.Expected)
 		fmt.Fprintf(&b, "  with probability %g or more, %.1f%% is above and %.1f%% is not\n", sure, 100*m.SurelyAbove, 100*m.SurelyBelow)
 	}
 	_, err := w.Write(b.Bytes())

@@ -3,6 +3,7 @@
 package query
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -29,6 +30,7 @@ const (
 	Box     Kind = "box"     // the least and the greatest value of each coordinate in turn
 	Where   Kind = "where"   // comparisons of fields, joined by "and"
 	Indices Kind = "indices" // a table with a column index
+	Flux    Kind = "flux"    // a condition, for the edges of the boundary whose ends both meet it
 )
 
 // Selector is one place or region as the user wrote it.
@@ -65,7 +67,7 @@ func (s Selector) failed(err error) error {
 	return s.errorf("%v", err)
 }
 
-func (s Selector) resolve(model *numerics.Model, frame problem.Frame) (selection, error) {
+func (s Selector) resolve(ctx context.Context, model *numerics.Model, frame problem.Frame) (selection, error) {
 	name := string(s.Kind) + " " + s.Argument
 	switch s.Kind {
 	case At:
@@ -94,6 +96,13 @@ func (s Selector) resolve(model *numerics.Model, frame problem.Frame) (selection
 	}
 	areas := model.Areas()
 	rows := slices.DeleteFunc(slice.Span[int](0, frame.Len()), func(row int) bool { return areas[row] == 0 || !r.holds(row) })
+	if s.Kind == Flux {
+		part := numerics.Place{Rows: rows, Weights: make([]float64, len(rows))}
+		if err := model.Inflow(ctx, []numerics.Place{part}, nil, nil); err != nil {
+			return selection{}, s.failed(err)
+		}
+		return selection{Query: posterior.AtPlace(name, part), inputs: r.inputs}, nil
+	}
 	// A region without heights must not pierce several sheets. A sample of its points shows that.
 	for i := 0; r.plan && i < len(rows); i += 1 + len(rows)/256 {
 		if _, err := model.Nearest(frame.At(rows[i])[:frame.Dim-1], 1); err != nil {
