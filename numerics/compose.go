@@ -67,7 +67,7 @@ func (d *discrete) compose(ctx context.Context, stage func(string)) (c *composit
 		if err := c.attempt(ctx, o, stage); err != nil {
 			return nil, err
 		}
-		holds := c.report.Nonlinearity <= posterior.LinearTolerance && c.report.Spectrum <= prior.FitTolerance
+		holds := c.report.Linear() && c.report.Spectrum <= prior.FitTolerance
 		if o.Modes *= 2; holds || o.Modes > lastModes || o.Modes*d.Manifold.Len() > maxSampled {
 			c.warnOfApproximations()
 			return c, nil
@@ -153,6 +153,21 @@ func (c *composition) warnOfApproximations() {
 		note("the detail beyond the %d sampled modes is treated as linear, but exact solves move theta by %.2g of its posterior sd "+
 			"(the tolerance is %g), so the bands may be too narrow: set prior.modes to a large number to sample more, and compare",
 			modes, r, posterior.LinearTolerance)
+	}
+	if r := c.report.Mismatch; c.report.Nonlinearity <= posterior.LinearTolerance && !(r <= posterior.MismatchTolerance) {
+		note("the detail beyond the %d sampled modes is treated as linear, but exact solves miss the sampled predictions by %.2g noise sds, "+
+			"so the bands of u are too wide near the sensors: set prior.modes to a large number to sample more, and compare", modes, r)
+	}
+	if z := c.report.Rival; z != nil {
+		var values []string
+		for _, n := range c.numbers[len(c.numbers)-len(c.posterior.Hierarchy.Centre):] {
+			values = append(values, fmt.Sprintf("%s %.2g", n.Name, c.posterior.Prior.Value(n.Name, z, 0)))
+		}
+		note("quite other numbers explain the readings about as well (%s), and chains may not pass between the two: "+
+			"fix one of them, or narrow its range with between, and compare", strings.Join(values, ", "))
+	}
+	if y := c.readings.Values; c.problem.Prior.Learn && slices.Min(y) == slices.Max(y) {
+		note("the readings do not vary, so they give no scale for the priors of what is learned: give prior.sd and the noise, or their ranges with between")
 	}
 	if r := c.report.Spectrum; r > prior.FitTolerance {
 		note("the scales of the modes beyond the %d sampled ones are off by up to %.0f%%: set prior.modes to a large number, and compare", modes, 100*r)

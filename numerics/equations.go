@@ -95,6 +95,11 @@ func poseHeat(d *discrete, e Equation) (forward.Equation, error) {
 		return nil, fault.Keyf(keyDiffusivity, "at time 0 it has no effect, so it cannot be inferred: give model.time, or remove between")
 	} else if unknown {
 		posed.Diffusivity, posed.Unknown = number.Median(), true
+		r, ends := d.problem.Prior, d.problem.Between[keyDiffusivity]
+		if ends[1] > 1000*ends[0] && (len(r.Trend) > 0 || len(r.Mean) > 0 && slices.Min(r.Mean) < slices.Max(r.Mean)) {
+			d.warn("the flow of the prior's mean and trends is accurate only within a factor of 30 of the middle of model.diffusivity's " +
+				"range: if its posterior lies further out, narrow the range about it")
+		}
 	}
 	if mean := d.problem.Prior.Mean; len(mean) > 0 {
 		posed.Level = (slices.Min(mean) + slices.Max(mean)) / 2

@@ -355,3 +355,25 @@ func TestPooledReadingsKeepThePosteriorAndTellTheNoise(t *testing.T) {
 		agree(t, "theta", theta, mean[j], variance[j], 2000)
 	}
 }
+
+// With next to no noise, a detail that was only linear would miss the readings many times over.
+func TestWholeDrawsHonourPreciseReadings(t *testing.T) {
+	const noise = 0.002
+	s := shapes.SemiTorus(16)
+	p := Problem{
+		Geometry: Geometry{Cloud: cloudOf(s), Boundary: s.Boundary}, Equation: Equation{Kind: kindElliptic, Source: constant(s, 1)},
+		Prior: Prior{AllModes: true, Modes: 25, SD: 0.6, Length: 0.8, S: 1.5},
+	}
+	m := decoded(t, build(t, simulate(t, p, 5, noise), mcmc.Settings{Chains: 1, Warmup: new(60)}))
+	z, values := drawAll(t, m, 24), m.Readings().Values
+	predicted, squares := make([]float64, 24*len(values)), 0.0
+	if err := m.Predict(t.Context(), z, predicted); err != nil {
+		t.Fatal(err)
+	}
+	for k, u := range predicted {
+		squares += math.Pow((u-values[k/24])/noise, 2) / float64(len(predicted))
+	}
+	if !near.Equal(math.Sqrt(squares), 1, 0.2) {
+		t.Errorf("draws miss the readings by %.2f noise sds, with %d modes; %q", math.Sqrt(squares), m.Info().Modes, m.Info().Warnings)
+	}
+}

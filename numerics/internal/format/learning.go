@@ -74,6 +74,8 @@ type Hierarchy struct {
 	Scatter      float64     `msgpack:"Scatter,omitempty"`
 	ScatterTrace pack.Floats `msgpack:"ScatterTrace,omitempty"`
 	ScatterLoops pack.Floats `msgpack:"ScatterLoops,omitempty"`
+	Lost         float64     `msgpack:"Lost,omitempty"`
+	Corrections  int         `msgpack:"Corrections,omitempty"`
 }
 
 // Detail is what it takes to draw the modes that are not sampled.

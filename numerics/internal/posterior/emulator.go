@@ -19,6 +19,7 @@ const (
 	walkSteps = 300
 
 	emulatorRounds, emulatorDraws = 3, 64
+	rivalDrop                     = 4 // in log density
 	emulatorRidge                 = 0.01
 )
 
@@ -83,16 +84,17 @@ func (e *Emulator) walk(rng *rand.Rand, from []float64, steps int, reach float64
 }
 
 // fitEmulator starts from the curvature at the centre, which is the mode. It then takes the exact evidence at draws from
-// the emulator so far, spread somewhat wider, and fits to all values.
-func (p *Posterior) fitEmulator(ctx context.Context) error {
+// the emulator so far, spread somewhat wider, and fits to all values, those at the ends of other searches among them. It
+// returns one of those ends if that has some weight, and a valley parts it from the centre.
+func (p *Posterior) fitEmulator(ctx context.Context, ends [][]float64) (rival []float64, err error) {
 	e := &p.Hierarchy.Emulator
 	k := len(e.Centre)
 	if k == 0 {
-		return nil
+		return nil, nil
 	}
 	axes, err := p.principalAxes(ctx)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if last := p.Prior.Numbers[len(p.Prior.Numbers)-1]; last.Name == KeyNoise {
 		e.Noise = last.Spread
@@ -103,8 +105,13 @@ func (p *Posterior) fitEmulator(ctx context.Context) error {
 	for i := range k {
 		e.Weights.Row(i)[1+i] = 0.9
 	}
-	rng, points := rand.New(rand.NewPCG(1, 1)), [][]float64{e.Centre}
+	rng, points := rand.New(rand.NewPCG(1, 1)), append([][]float64{e.Centre}, ends...)
 	values := p.evidences(points)
+	for i, end := range ends {
+		if values[1+i] < values[0]+rivalDrop && p.pass(ctx, e.Centre, end) > values[1+i]+rivalDrop {
+			rival = end
+		}
+	}
 	for round := 0; round < emulatorRounds && ctx.Err() == nil; round++ {
 		wider := *e
 		wider.Weights = dense.View(floats.ScaleTo(make([]float64, len(e.Weights.Data)), 0.7, e.Weights.Data), e.Weights.Cols)
@@ -115,7 +122,22 @@ func (p *Posterior) fitEmulator(ctx context.Context) error {
 		values = append(values, p.evidences(points[len(values):])...)
 		e.fit(points, values)
 	}
-	return ctx.Err()
+	return rival, ctx.Err()
+}
+
+// pass returns the least negative log density on the plane halfway between two points, which any path must cross.
+func (p *Posterior) pass(ctx context.Context, a, b []float64) float64 {
+	along, c := floats.SubTo(make([]float64, len(a)), b, a), p.newConditional(dense.Matrix{})
+	middle := floats.AddScaledTo(make([]float64, len(a)), a, 0.5, along)
+	if here := c.evidence(middle); here < c.evidence(b)+rivalDrop {
+		return here
+	}
+	dense.Scale(1/floats.Norm(along, 2), along)
+	_, least := minimise(ctx, middle, 0.3, func(eta []float64) float64 {
+		off := dense.Dot(eta, along) - dense.Dot(middle, along)
+		return c.evidence(floats.AddScaledTo(make([]float64, len(eta)), eta, -off, along)) + off*off
+	})
+	return least
 }
 
 // fit adjusts the weights to values of the negative log density, by Levenberg-Marquardt. An error counts less the

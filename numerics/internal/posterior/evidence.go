@@ -14,27 +14,33 @@ import (
 
 const farOut = 8 // prior standard deviations, beyond which η is not sought
 
-// likeliest returns the η of greatest evidence that searches from the starts find, with first steps of the given size.
+// likeliest returns the η of greatest evidence that searches from the starts find, with first steps of the given size. It
+// replaces each start by its end.
 func (p *Posterior) likeliest(ctx context.Context, step float64, starts ...[]float64) (eta []float64, least float64) {
-	ends, values := make([][]float64, len(starts)), make([]float64, len(starts))
+	values := make([]float64, len(starts))
 	parallel.For(len(starts), func(i int) {
-		c := p.newConditional(dense.Matrix{})
-		if ends[i], values[i] = starts[i], c.evidence(starts[i]); len(starts[i]) == 0 {
-			return
-		}
-		search := optimize.Problem{Func: func(eta []float64) float64 {
-			if floats.Norm(eta, math.Inf(1)) > farOut || ctx.Err() != nil {
-				return math.MaxFloat32
-			}
-			return min(c.evidence(eta), math.MaxFloat32)
-		}}
-		settings := &optimize.Settings{FuncEvaluations: 600, Converger: &optimize.FunctionConverge{Absolute: 0.02, Iterations: 4 * len(starts[i])}}
-		if found, _ := optimize.Minimize(search, starts[i], settings, &optimize.NelderMead{SimplexSize: step}); found != nil && found.F < values[i] {
-			ends[i], values[i] = found.X, found.F
-		}
+		starts[i], values[i] = minimise(ctx, starts[i], step, p.newConditional(dense.Matrix{}).evidence)
 	})
 	best := floats.MinIdx(values)
-	return ends[best], values[best]
+	return starts[best], values[best]
+}
+
+// minimise searches by Nelder and Mead's method, which bears points where f is infinite.
+func minimise(ctx context.Context, start []float64, step float64, f func(eta []float64) float64) (eta []float64, least float64) {
+	if least = f(start); len(start) == 0 {
+		return start, least
+	}
+	search := optimize.Problem{Func: func(eta []float64) float64 {
+		if floats.Norm(eta, math.Inf(1)) > farOut || ctx.Err() != nil {
+			return math.MaxFloat32
+		}
+		return min(f(eta), math.MaxFloat32)
+	}}
+	settings := &optimize.Settings{FuncEvaluations: 600, Converger: &optimize.FunctionConverge{Absolute: 0.02, Iterations: 4 * len(start)}}
+	if found, _ := optimize.Minimize(search, start, settings, &optimize.NelderMead{SimplexSize: step}); found != nil && found.F < least {
+		return found.X, found.F
+	}
+	return start, least
 }
 
 // evidences returns the evidence at each of some points, on all cores.

@@ -42,6 +42,7 @@ type fitting struct {
 	detail *detail
 	pairs  *sparse.CSR // pools of the nearest readings
 	report Report
+	ends   [][]float64 // of the searches for η
 }
 
 // Fit gives a posterior its hierarchy. It alternates between the η of greatest evidence for the linearised model, which
@@ -59,7 +60,10 @@ func (p *Posterior) Fit(ctx context.Context, s Setting) (Report, error) {
 		err = f.fit(2 * poolRows)
 	}
 	if err == nil {
-		err = p.fitEmulator(ctx)
+		var rival []float64
+		if rival, err = p.fitEmulator(ctx, f.ends); rival != nil {
+			f.report.Rival = append(make([]float64, h.Dim), rival...)
+		}
 	}
 	p.near = nil
 	return f.report, err
@@ -87,7 +91,7 @@ func (f *fitting) fit(rows int) error {
 			if err := f.testLinearity(); err != nil {
 				return err
 			}
-			if now := f.report.Nonlinearity; now <= LinearTolerance || round == anchorings-1 || before > 0 && now > before {
+			if now := f.report.Nonlinearity; f.report.Linear() || round == anchorings-1 || before > 0 && now > before {
 				return first(func() error { return f.descend(false) }, f.measureFit)
 			}
 		}
@@ -138,7 +142,8 @@ func (f *fitting) descend(outset bool) error {
 		if searched && outset {
 			rng := rand.New(rand.NewPCG(1, 2))
 			away := normals(rng, k)
-			h.Centre, _ = f.likeliest(f.ctx, 1, h.Centre, away, floats.ScaleTo(make([]float64, k), -1, away))
+			f.ends = [][]float64{h.Centre, away, floats.ScaleTo(make([]float64, k), -1, away)}
+			h.Centre, _ = f.likeliest(f.ctx, 1, f.ends...)
 			h.Centre, _ = f.likeliest(f.ctx, 0.3, h.Centre)
 			outset = false
 		} else if searched {

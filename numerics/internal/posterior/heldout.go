@@ -33,14 +33,16 @@ func (p *Posterior) plain(ctx context.Context, mode []float64, design bool) (*Po
 	if !design {
 		h.Design = plainDesign(make([]float64, h.Marginal.Rows), dense.New(h.Marginal.Rows, h.Dim))
 	} else if p.Hierarchy == nil || h.Design.Design.Rows < h.Marginal.Rows {
-		h.Design, err = q.design(ctx, mode[:h.Dim])
+		v := slices.Clone(mode[:h.Dim])
+		copy(v, p.inputs(dense.View(mode, len(mode))).X.Data[:p.Prior.Coefficients])
+		h.Design, err = q.design(ctx, v)
 	}
 	return q, err
 }
 
 // HeldOut returns that law under each row of z. With the precision Q of the residual e, its variance is 1/Qᵢᵢ and its
 // offset (Q e)ᵢ/Qᵢᵢ. Detail is integrated out, and so are a linear model's coefficients, so that only η is given.
-// Where readings are pooled, it is simply the noise about the whole draw.
+// Where readings are pooled, it is the noise and the detail that pooling loses, about the whole draw.
 func (p *Posterior) HeldOut(ctx context.Context, mode []float64, z dense.Matrix) (HeldOut, error) {
 	m, h := len(p.Likelihood.Data), p.Hierarchy
 	out := HeldOut{dense.New(z.Rows, m), dense.New(z.Rows, m), make([]float64, z.Rows)}
@@ -110,16 +112,24 @@ func addSquares(sums []float64, factor float64, a dense.Matrix) {
 
 // aboutDraws is HeldOut given whole draws.
 func (p *Posterior) aboutDraws(ctx context.Context, mode []float64, z, residuals dense.Matrix, out HeldOut) error {
-	m, unit := residuals.Cols, 1.0
+	m, unit, lost := residuals.Cols, 1.0, 0.0
 	diagonal, work := slices.Repeat([]float64{1}, m), make([]float64, m)
 	if w := p.Likelihood.Whitener; w.Rows > 0 {
 		clear(diagonal)
 		addSquares(diagonal, 1, w)
 	}
 	if p.Hierarchy != nil {
-		unit = p.Hierarchy.Unit
+		unit, lost = p.Hierarchy.Unit, p.Hierarchy.Lost
 	}
 	if p.Prior.Detail != nil {
+		c, e := p.newConditional(dense.Matrix{}), make([]float64, p.Hierarchy.Marginal.Rows)
+		for j := range z.Rows { // the fit is that of the pools
+			if p.Hierarchy.Marginal.Reduce(e, residuals.Row(j)); !c.set(z.Row(j)[p.Hierarchy.Dim:]) {
+				return errNoConditional
+			}
+			c.noise.Whiten(e)
+			out.Misfit[j] = dense.Dot(e, e) / float64(len(e))
+		}
 		predicted := dense.New(m, z.Rows)
 		if err := p.Show(ctx, forward.Readings, nil, mode, z, predicted); err != nil {
 			return err
@@ -131,10 +141,12 @@ func (p *Posterior) aboutDraws(ctx context.Context, mode []float64, z, residuals
 	}
 	for j := range z.Rows {
 		e, level := residuals.Row(j), p.Prior.Value(KeyNoise, z.Row(j), unit)/unit
-		out.Misfit[j] = dense.Dot(e, e) / (level * level * float64(m))
+		if p.Prior.Detail == nil {
+			out.Misfit[j] = dense.Dot(e, e) / (level * level * float64(m))
+		}
 		copy(out.Offset.Row(j), p.Likelihood.WhitenTrans(e, work))
 		out.scale(j, diagonal)
-		dense.Scale(level, out.SD.Row(j))
+		dense.Scale(math.Sqrt(level*level+lost), out.SD.Row(j))
 	}
 	return nil
 }

@@ -32,10 +32,12 @@ type Hierarchy struct {
 	// Detail enters the residual linearly, by the forward map's response at the input Anchor. That is taken with the
 	// detail Included, which θ's mean therefore holds and the marginal's shift takes out again.
 	Anchor, Included []float64
+	Corrections      int // of each draw's detail, by exact solves
 
 	// Where readings are pooled: their scatter, and the sums of squares that the detail's parts add to one contrast.
 	Scatter                    likelihood.Scatter
 	ScatterTrace, ScatterLoops []float64
+	Lost                       float64 // the variance of a reading's detail about its pool's, at the centre
 }
 
 // conditional is a hierarchy at one η, with the Gaussian N(mean, (RᵀR)⁻¹) that Design gives z there.

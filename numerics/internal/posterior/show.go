@@ -2,7 +2,6 @@ package posterior
 
 import (
 	"context"
-	"math/rand/v2"
 	"runtime"
 	"slices"
 
@@ -72,23 +71,11 @@ func (p *Posterior) Show(ctx context.Context, name string, places []field.Place,
 			to := min(from+prior.Block, z.Rows)
 			batch, c := z.Slice(from, to, 0, z.Cols), p.about(mode).conditionals.Get().(*conditional)
 			defer p.about(mode).conditionals.Put(c)
-			in, residual := p.inputs(batch), func(j int) []float64 { return c.linearResidual(batch.Row(j)[:p.Hierarchy.Dim]) }
-			if !p.Hierarchy.Exact {
-				reduced, err := p.reduced(ctx, mode, in)
-				if err != nil {
-					return err
-				}
-				residual = func(j int) []float64 { c.noise.Whiten(reduced.Row(j)); return reduced.Row(j) }
-			}
-			var rngs []*rand.Rand
-			for j := range batch.Rows {
-				rngs = append(rngs, generator(batch.Row(j)))
-			}
-			fields, err := d.draw(c, batch, residual, rngs, p.field(name).Smoothed)
-			if err != nil {
+			in := p.inputs(batch)
+			fields, err := d.drawWhole(ctx, mode, c, batch, in, p.field(name).Smoothed)
+			if in.Detail = fields; err != nil {
 				return err
 			}
-			in.Detail = p.Hierarchy.beyondMean(fields)
 			return p.show(ctx, name, places, mode, in, out.Slice(0, out.Rows, from, to))
 		})
 	}

@@ -123,6 +123,9 @@ func (b *Basis) findModes(ctx context.Context, l *spectral.Laplacian, o Options)
 	}
 	total := modes
 	for _, count := range counts {
+		if b.Detailed && o.Matern {
+			count = 1 // few more are sampled
+		}
 		total += count
 	}
 	if total > maxCoefficients || !b.Detailed && total*n > maxEntries {
