@@ -10,10 +10,10 @@ func SpillAlways(t *testing.T) {
 	t.Cleanup(func() { spillValues = old })
 }
 
-// ScoreAtMost bounds the readings in a score, until the test ends.
+// ScoreAtMost bounds the readings in a score, and makes a few thousand count as many, until the test ends.
 func ScoreAtMost(t *testing.T, readings int) {
 	t.Helper()
-	old := maxScored
-	maxScored = readings
-	t.Cleanup(func() { maxScored = old })
+	old, many := maxScored, manyReadings
+	maxScored, manyReadings = readings, max(readings, 2048)
+	t.Cleanup(func() { maxScored, manyReadings = old, many })
 }

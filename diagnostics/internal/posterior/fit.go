@@ -7,9 +7,11 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/graphpcn/graphpcn/diagnostics/internal/stats"
 	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/input/text"
 	"github.com/graphpcn/graphpcn/numerics"
@@ -25,8 +27,10 @@ const (
 	worstFits   = 5
 )
 
-// maxScored is the most readings in the score.
-var maxScored = 20_000
+var (
+	maxScored    = 20_000 // readings in the score
+	manyReadings = 20_000 // beyond which one moves a linear model's posterior so little that nothing is integrated out
+)
 
 // Reading tells how one reading fits.
 type Reading struct {
@@ -45,10 +49,15 @@ func (s *Summary) measureFit(ctx context.Context, run Run, info numerics.Info) e
 		return nil
 	}
 	part := run.Thinned(max(min(s.Chains*s.Draws/fitShare, maxFitDraws, fitValues/m), minFitDraws))
-	pass, err := holdOut(ctx, part, readings)
 
 	// With an unknown noise or with detail integrated out, the stored misfit holds a log determinant too.
 	stored := len(info.Numbers) == 0 && !info.AllModes && info.Pools == 0
+	pass := newHeldOutPass(readings, s.Chains*part.Draws())
+	fill := pass.byDraws
+	if stored && m > manyReadings && readings.Whitener == nil && !run.Model.Solves(numerics.U) {
+		fill = pass.byPlaces
+	}
+	err := fill(ctx, part, readings)
 	for c, chain := range run.Chains {
 		misfit := math.NaN()
 		if stored {
@@ -73,26 +82,48 @@ func (s *Summary) measureFit(ctx context.Context, run Run, info numerics.Info) e
 type heldOutPass struct {
 	expected, residual []float64 // of every reading, on average
 	misfit             []float64 // of each draw
+	scored             []int     // the readings that have laws
 	laws               heldOutLaws
 }
 
-// holdOut goes through all of a run's draws. It keeps the laws of evenly spaced readings, which are the same for every
-// model of those readings.
-func holdOut(ctx context.Context, run Run, readings numerics.Readings) (heldOutPass, error) {
+// newHeldOutPass keeps the laws of evenly spaced readings, which are the same for every model of those readings.
+func newHeldOutPass(readings numerics.Readings, draws int) *heldOutPass {
+	m := len(readings.Values)
+	scored := spaced(min(m, maxScored), m)
+	return &heldOutPass{expected: make([]float64, m), residual: make([]float64, m), scored: scored, laws: heldOutLaws{
+		draws: draws, residual: make([]float32, len(scored)*draws), spread: make([]float32, len(scored)*draws),
+		unit: slice.Map(scored, func(i int) float64 { return readings.SD[i] }),
+	}}
+}
+
+// byPlaces takes each law to be the known, independent noise about u. It goes through a few readings at a time, which
+// for very many is far cheaper than a few draws at a time. It leaves out the misfit.
+func (p *heldOutPass) byPlaces(ctx context.Context, run Run, readings numerics.Readings) error {
+	return eachPlace(ctx, run, numerics.U, readings.Places, func(_ *stats.Workspace, i int, chains [][]float64) {
+		for _, chain := range chains {
+			p.expected[i] += floats.Sum(chain) / float64(p.laws.draws)
+		}
+		p.residual[i] = (readings.Values[i] - p.expected[i]) / readings.SD[i]
+		if k, scored := slices.BinarySearch(p.scored, i); scored {
+			for j, u := range slices.Concat(chains...) {
+				at := k*p.laws.draws + j
+				p.laws.residual[at], p.laws.spread[at] = float32((readings.Values[i]-u)/readings.SD[i]), 1
+			}
+		}
+	})
+}
+
+// byDraws asks the model for the laws, a few draws at a time.
+func (p *heldOutPass) byDraws(ctx context.Context, run Run, readings numerics.Readings) error {
 	var z []float64
 	for _, chain := range run.Chains {
 		z = append(z, chain.Z...)
 	}
-	m, draws := len(readings.Values), len(run.Chains)*run.Draws()
-	scored := spaced(min(m, maxScored), m)
-	p := heldOutPass{expected: make([]float64, m), residual: make([]float64, m), laws: heldOutLaws{
-		draws: draws, residual: make([]float32, len(scored)*draws), spread: make([]float32, len(scored)*draws),
-		unit: slice.Map(scored, func(i int) float64 { return readings.SD[i] }),
-	}}
+	m, draws := len(readings.Values), p.laws.draws
 	for batch := range slices.Chunk(z, run.Chains[0].Dim*max(fitValues/m, 4)) {
 		held, err := run.Model.HeldOut(ctx, batch)
 		if err != nil {
-			return p, err
+			return err
 		}
 		for j, misfit := range held.Misfit {
 			mean, sd := held.Mean[j*m:][:m], held.SD[j*m:][:m]
@@ -100,18 +131,18 @@ func holdOut(ctx context.Context, run Run, readings numerics.Readings) (heldOutP
 				p.expected[i] += mean[i] / float64(draws)
 				p.residual[i] += (value - mean[i]) / sd[i] / float64(draws)
 			}
-			for k, i := range scored {
+			for k, i := range p.scored {
 				at := k*draws + len(p.misfit)
 				p.laws.residual[at], p.laws.spread[at] = float32((readings.Values[i]-mean[i])/sd[i]), float32(sd[i]/p.laws.unit[k])
 			}
 			p.misfit = append(p.misfit, misfit)
 		}
 	}
-	return p, nil
+	return nil
 }
 
 // findOutliers lists the readings that fit worst, and warns of those that stand far out from the rest.
-func (s *Summary) findOutliers(run Run, readings numerics.Readings, p heldOutPass, info numerics.Info) {
+func (s *Summary) findOutliers(run Run, readings numerics.Readings, p *heldOutPass, info numerics.Info) {
 	m, sizes := len(p.residual), slice.Map(p.residual, math.Abs)
 	sorted, dim := slices.Sorted(slices.Values(sizes)), len(readings.Coords)/m
 	worst := slices.DeleteFunc(slice.Span[int](0, m), func(i int) bool { return !(sizes[i] >= sorted[max(m-worstFits, 0)]) })

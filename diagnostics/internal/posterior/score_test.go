@@ -63,7 +63,7 @@ func TestScoreEqualsTheClosedForm(t *testing.T) {
 	for _, c := range []struct {
 		readings, every int
 		tolerance       float64
-	}{{60, 1, 1e-4}, {2100, 1, 0.5}, {60, 3, 1e-4}} {
+	}{{60, 1, 1e-4}, {2100, 1, 0.5}, {60, 3, 1e-4}, {2100, 2, 0.5}} {
 		run := testrun.Sample(t, testrun.Regression(c.readings), 2000)
 		posterior.ScoreAtMost(t, c.readings/c.every)
 		var terms []float64
