@@ -105,7 +105,8 @@ func TestUnknownNoiseAgainstQuadrature(t *testing.T) {
 	for i, y := range run.Model.Readings().Values {
 		elpd -= math.Log(average(func(k int) float64 { return math.Exp(min(-fits[k].heldOut[i].LogProb(y), 700)) }))
 		misfit += average(func(k int) float64 {
-			return (math.Pow(y-fits[k].fitted[i], 2) + fits[k].variance[i]) / (m * noises[k] * noises[k])
+			residual := y - fits[k].fitted[i]
+			return (residual*residual + fits[k].variance[i]) / (m * noises[k] * noises[k])
 		})
 	}
 	s := summarize(t, run)
