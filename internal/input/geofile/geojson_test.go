@@ -1,6 +1,7 @@
 package geofile
 
 import (
+	"errors"
 	"reflect"
 	"testing"
 
@@ -55,7 +56,7 @@ func FuzzGeoJSON(f *testing.F) {
 			return
 		}
 		made, err := numerics.Region{Outline: o.Rings, Spacing: 1e30}.Mesh()
-		if input, refused := err.(*numerics.InputError); refused && input.Row >= 0 {
+		if input, refused := errors.AsType[*numerics.InputError](err); refused && input.Row >= 0 {
 			o.Place(input.Row)
 		} else if !refused && len(made.Cloud.Faces) == 0 {
 			t.Errorf("there is no mesh, and the error is %v", err)
