@@ -70,8 +70,8 @@ func (p Problem) validateBetween(dimension int) error {
 	}
 	r, o, free := p.Prior, p.Observations, math.NaN()
 	rules := map[string]rule{
-		keyMean: {free, r.Mean != nil}, prior.KeySD: {0, r.SD != 0 || r.Uniform}, prior.KeyLength: {0, r.Length != 0 || r.Tau != 0 || r.Uniform},
-		prior.KeyS: {float64(dimension) / 2, r.S != 0 || r.Uniform}, posterior.KeyNoise: {0, len(o.SD)+len(o.Covariance) > 0},
+		keyMean: {free, r.Mean != nil}, prior.KeySD: {0, r.SD != 0}, prior.KeyLength: {0, r.Length != 0 || r.Tau != 0},
+		prior.KeyS: {float64(dimension) / 2, r.S != 0}, posterior.KeyNoise: {0, len(o.SD)+len(o.Covariance) > 0},
 	}
 	for _, n := range p.Equation.numbers() {
 		rules[n.key] = rule{floor: n.floor}
@@ -81,6 +81,8 @@ func (p Problem) validateBetween(dimension int) error {
 		switch low, high := p.Between[key][0], p.Between[key][1]; {
 		case !known:
 			return fault.Keyf(key, "this cannot be an unknown number here: between serves %q", slices.Sorted(maps.Keys(rules)))
+		case r.Uniform && slices.Contains([]string{prior.KeySD, prior.KeyLength, prior.KeyS}, key):
+			return fault.Keyf(key, "with sd = 0 theta has no modes for it to shape: remove between, or let sd be above 0")
 		case rule.given:
 			return fault.Keyf(key, "it is both unknown and fixed: give between, or what fixes it, but not both")
 		case !(low < high) || notFinite(high-low):

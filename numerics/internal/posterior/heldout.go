@@ -83,7 +83,11 @@ func (p *Posterior) HeldOut(ctx context.Context, mode []float64, z dense.Matrix)
 			}
 			h.Marginal.Reduce(e, residuals.Row(j))
 			c.noise.Whiten(e)
-			if out.Misfit[j] = dense.Dot(e, e) / float64(m); integrate {
+			if out.Misfit[j] = dense.Dot(e, e) / float64(m); integrate && known { // the law depends on η alone
+				copy(out.Offset.Row(j), out.Offset.Row(j-1))
+				copy(out.SD.Row(j), out.SD.Row(j-1))
+				continue
+			} else if integrate {
 				copy(e, c.linearResidual(c.mean))
 			}
 			dense.MulVecTrans(out.Offset.Row(j), root, e)

@@ -72,18 +72,24 @@ func (e *Expansion) Arrange(index []int32) {
 
 // Evaluate sets out, places × draws, to the field under each row of c times scale, which may be nil.
 func (e *Expansion) Evaluate(out dense.Matrix, places []Place, c dense.Matrix, scale []float64) {
-	rows := dense.New(len(places), e.Basis.Cols)
-	for i, p := range places {
-		for k, node := range p.Nodes {
-			dense.Axpy(p.Weights[k], e.Basis.Row(int(e.Index[node])), rows.Row(i))
+	const block = 512 // places, whose rows of the basis stay in the cache
+	buffer := dense.New(min(len(places), block), e.Basis.Cols)
+	for from := 0; from < len(places); from += block {
+		some := places[from:min(from+block, len(places))]
+		rows, values := buffer.Slice(0, len(some), 0, buffer.Cols), out.Slice(from, from+len(some), 0, out.Cols)
+		rows.Clear()
+		for i, p := range some {
+			for k, node := range p.Nodes {
+				dense.Axpy(p.Weights[k], e.Basis.Row(int(e.Index[node])), rows.Row(i))
+			}
+			if scale != nil {
+				floats.Mul(rows.Row(i), scale)
+			}
 		}
-		if scale != nil {
-			floats.Mul(rows.Row(i), scale)
+		dense.MulTransB(values, rows, c.Slice(0, c.Rows, 0, rows.Cols))
+		for i, p := range some {
+			floats.AddConst(p.Read(e.Mean, e.Index), values.Row(i))
 		}
-	}
-	dense.MulTransB(out, rows, c.Slice(0, c.Rows, 0, rows.Cols))
-	for i, p := range places {
-		floats.AddConst(p.Read(e.Mean, e.Index), out.Row(i))
 	}
 }
 
