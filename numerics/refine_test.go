@@ -76,6 +76,24 @@ func TestTheErrorOfAGivenMeshIsEstimated(t *testing.T) {
 	}
 }
 
+// On an even grid of an interval the error is the stencil's alone: u = sin kx has the source k² sin kx, and the solution
+// is too large by (kh)²/12. A source that is straight between the points would put that at twice as much.
+func TestACurvedSourceIsNoErrorOfTheMesh(t *testing.T) {
+	const n, k = 41, 3 * math.Pi
+	c := Cloud{Dim: 1, Coords: floats.Span(make([]float64, n), 0, 1)}
+	exact := func(theta float64) []float64 {
+		return slice.Map(c.Coords, func(x float64) float64 { return math.Sin(k*x) / math.Exp(theta) })
+	}
+	p := Problem{
+		Geometry: Geometry{Cloud: c}, Prior: Prior{Uniform: true}, Between: map[string][2]float64{keyMean: {-1, 1}},
+		Equation:     Equation{Kind: kindElliptic, Source: floats.ScaleTo(make([]float64, n), k*k, exact(0))},
+		Observations: Observations{Coords: c.Coords, Values: exact(0), SD: []float64{0.01}},
+	}
+	if got, want := estimated(t, p, exact); !(got > 0.8*want && got < 1.25*want) {
+		t.Errorf("the error is put at %v, but is %v", got, want)
+	}
+}
+
 // wellInDisc has readings of u = log(1000/r) / (2π κ), at κ = 1.
 func wellInDisc(t *testing.T, sd float64) (p Problem, exact func(theta float64) []float64) {
 	sensors := []float64{10, 0, 0, 100, -500, 0}

@@ -4,13 +4,16 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/sparse"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry"
 )
 
 // subdivided returns the geometry and the equation on cells of half the size, with a field, given at the points, on
-// them. Every field is linear between the nodes.
+// them. Fields are linear between the nodes, but for the source and the held values: u follows those directly, so that
+// straightening them would pass for an error of the mesh.
 func (d *discrete) subdivided(theta []float64) (finer Problem, _ []float64, err error) {
 	m, e := d.Manifold, d.problem.Equation
 	in, between := m.Subdivide()
@@ -29,11 +32,25 @@ func (d *discrete) subdivided(theta []float64) (finer Problem, _ []float64, err 
 			return a/2 + b/2
 		})
 	}
-	for _, field := range []*[]float64{&e.Source, &e.Dirichlet, &e.Reaction, &e.Storage, &e.Initial} {
+	rim := []int32{}
+	for _, i := range in.Boundary {
+		if i >= m.Len() {
+			rim = append(rim, between[i][:]...)
+		}
+	}
+	curved := func(values []float64, segments []int32) []float64 {
+		carried := carry(values)
+		if carried != nil {
+			floats.Add(carried, m.Bends(carried, between, segments))
+		}
+		return carried
+	}
+	e.Source, e.Dirichlet = curved(e.Source, nil), curved(e.Dirichlet, rim)
+	for _, field := range []*[]float64{&e.Reaction, &e.Storage, &e.Initial} {
 		*field = carry(*field)
 	}
 	e.Boundaries = slice.Map(e.Boundaries, func(b Boundary) Boundary {
-		b.Value.Field, b.Transfer = carry(b.Value.Field), carry(b.Transfer)
+		b.Value.Field, b.Transfer = curved(b.Value.Field, rim), carry(b.Transfer)
 		b.Where, b.Edges = halveSelection(m, between, b)
 		return b
 	})
