@@ -15,7 +15,7 @@ type localWorker = func(ctx context.Context, conn *nats.Conn, run string, thread
 
 // Main runs the program and returns its exit status. Its local worker is join, on at most maxThreads threads.
 func Main(maxThreads int, join localWorker) int {
-	root := cli.NewRoot("coordinator", "Infer a hidden field on a curve or surface from noisy readings", `  coordinator example torus demo
+	root := cli.NewRoot("coordinator", "Infer a hidden field on a curve or surface from noisy readings", `  coordinator example torus demo --learn
   coordinator start demo/problem.toml --store demo/posterior.db`)
 	root.AddCommand(newExampleCommand(), newInspectCommand(), newSolveCommand(), newStartCommand(maxThreads, join))
 	return cli.Run(root)

@@ -7,10 +7,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/graphpcn/graphpcn/coordinator/internal/examples"
+	"github.com/graphpcn/graphpcn/internal/base/fault"
 )
 
 func newExampleCommand() *cobra.Command {
-	var paper bool
+	var paper, learn bool
 	cmd := &cobra.Command{
 		Use:   "example [NAME DIR]",
 		Short: "List the examples, or write one as input files",
@@ -19,7 +20,7 @@ that it names, and truth.csv with the theta that the readings came from.
 
 The data are the same every time. A file that is already there and differs is never overwritten.`,
 		Example: `  coordinator example
-  coordinator example torus demo
+  coordinator example torus demo --learn
   coordinator example ellipse-1 original --paper`,
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) != 0 && len(args) != 2 {
@@ -44,7 +45,16 @@ The data are the same every time. A file that is already there and differs is ne
 			if err != nil {
 				return err
 			}
-			paths, err := e.Write(cmd.Context(), args[1], paper)
+			settings := examples.Fixed
+			switch {
+			case paper && learn:
+				return fault.Inputf("the paper's settings fix the prior: give --paper or --learn, not both")
+			case paper:
+				settings = examples.AsInPaper
+			case learn:
+				settings = examples.Learned
+			}
+			paths, err := e.Write(cmd.Context(), args[1], settings)
 			for _, path := range paths {
 				fmt.Fprintln(cmd.OutOrStdout(), path)
 			}
@@ -52,5 +62,6 @@ The data are the same every time. A file that is already there and differs is ne
 		},
 	}
 	cmd.Flags().BoolVar(&paper, "paper", false, "use the paper's own sampler, step, warm-up and length, which need not converge")
+	cmd.Flags().BoolVar(&learn, "learn", false, "infer the prior's numbers and the noise, in place of the example's fixed ones")
 	return cmd
 }

@@ -28,7 +28,9 @@ func TestFromAnExampleToSimulatedReadings(t *testing.T) {
 		t.Errorf("the lists are\n%s\nand\n%s", all, paper)
 	}
 	run(2, "example terrain")
+	run(2, "example torus t --paper --learn")
 	run(0, "example terrain t")
+	run(2, "example terrain t --learn") // another problem.toml
 
 	var report struct {
 		Loops        []int `json:"boundary_loops"`

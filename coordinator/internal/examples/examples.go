@@ -37,6 +37,28 @@ type Example struct {
 	noise   float64
 }
 
+// Settings chooses among the problem files of an example. Its points, truth and readings are the same in all.
+type Settings int
+
+// The settings.
+const (
+	Fixed     Settings = iota // the example's own prior and the true noise
+	AsInPaper                 // those, with the paper's sampler and modes
+	Learned                   // the prior's numbers and the noise are inferred
+)
+
+// learned returns the example without what a user would not know, and with the default operator and Laplacian.
+func (e Example) learned() Example {
+	p := numerics.Prior{Modes: e.shape.learnedModes}
+	if e.equation == heat { // the Laplacian is part of the equation, and sets the unit of time
+		p.Laplacian, p.Neighbors = e.prior.Laplacian, e.prior.Neighbors
+	} else {
+		e.shape.geometry = numerics.Geometry{}
+	}
+	e.prior = p
+	return e
+}
+
 // equation is what an example's files need to know of its kind.
 type equation struct {
 	kind, comment string

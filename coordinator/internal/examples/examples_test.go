@@ -5,6 +5,8 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -16,9 +18,9 @@ import (
 	"github.com/graphpcn/graphpcn/numerics"
 )
 
-func load(t *testing.T, e Example, paper bool) *problem.File {
+func load(t *testing.T, e Example, settings Settings) *problem.File {
 	t.Helper()
-	paths, err := e.Write(t.Context(), filepath.Join(t.TempDir(), "new"), paper)
+	paths, err := e.Write(t.Context(), filepath.Join(t.TempDir(), "new"), settings)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -33,7 +35,7 @@ func load(t *testing.T, e Example, paper bool) *problem.File {
 func TestTruthExplainsTheReadings(t *testing.T) {
 	for _, e := range All() {
 		t.Run(e.Name, func(t *testing.T) {
-			f := load(t, e, false)
+			f := load(t, e, Fixed)
 			truthFile, err := problem.OpenField(filepath.Join(filepath.Dir(f.Path), "truth.csv"), f.Frame())
 			theta := truthFile.Values
 			if err != nil {
@@ -79,9 +81,30 @@ func TestPaperSettings(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		f := load(t, e, true)
+		f := load(t, e, AsInPaper)
 		if got := fmt.Sprint(f.Sampler.Method+" ", f.Sampler.Step, *f.Sampler.Warmup, f.Stop.Draws*f.Sampler.Thin, f.Problem.Prior.Modes); got != want {
 			t.Errorf("%s: got %s, want %s", name, got, want)
+		}
+	}
+}
+
+func TestLearnedSettingsGiveNothingAway(t *testing.T) {
+	for _, name := range []string{"torus", "quarter-plain", "heat-ellipse-1", "terrain"} {
+		e, err := Find(name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		f := load(t, e, Learned)
+		text := inputtest.Content(t, f.Path)
+		if given := regexp.MustCompile(`(?m)^(mean|sd|length|tau|s|noise_sd) =`).FindString(text); given != "" || !strings.Contains(text, "\nlearn = true") {
+			t.Errorf("%s does not learn every number:\n%s", name, text)
+		}
+		fixed := load(t, e, Fixed).Problem
+		if !slices.Equal(f.Problem.Observations.Values, fixed.Observations.Values) {
+			t.Errorf("%s has other readings", name)
+		}
+		if e.equation == heat && (f.Problem.Prior.Laplacian != fixed.Prior.Laplacian || f.Problem.Prior.Neighbors != fixed.Prior.Neighbors) {
+			t.Errorf("%s has another Laplacian, and so another equation, than its readings came from", name)
 		}
 	}
 }
@@ -117,12 +140,12 @@ func TestOtherFilesAreNeverOverwritten(t *testing.T) {
 	inputtest.Folder(t, map[string]string{"mine/truth.csv": "mine", "file": ""})
 	e, _ := Find("ellipse-1")
 	for range 2 {
-		if _, err := e.Write(t.Context(), "same", false); err != nil {
+		if _, err := e.Write(t.Context(), "same", Fixed); err != nil {
 			t.Fatal(err)
 		}
 	}
 	for folder, want := range map[string]string{"mine": "truth.csv is there with other content", "same": "problem.toml is there", "file": "no folder"} {
-		_, err := e.Write(t.Context(), folder, true)
+		_, err := e.Write(t.Context(), folder, AsInPaper)
 		inputtest.Refused(t, err, want)
 	}
 	if files, _ := os.ReadDir("mine"); len(files) != 1 || inputtest.Content(t, "mine/truth.csv") != "mine" {
@@ -131,6 +154,6 @@ func TestOtherFilesAreNeverOverwritten(t *testing.T) {
 	_, err := Find("donut")
 	inputtest.Refused(t, err, "torus, ellipse-1")
 	e, _ = Find("terrain")
-	_, err = e.Write(t.Context(), "new", true)
+	_, err = e.Write(t.Context(), "new", AsInPaper)
 	inputtest.Refused(t, err, "leave out --paper")
 }

@@ -22,15 +22,15 @@ type file struct {
 }
 
 // Write puts the example's files into a folder, which it creates, and returns their paths, problem.toml first.
-// With paper it writes the paper's own sampler settings. If a file is there with other content, it writes nothing.
-func (e Example) Write(ctx context.Context, folder string, paper bool) ([]string, error) {
-	if paper && e.Paper == nil {
+// If a file is there with other content, it writes nothing.
+func (e Example) Write(ctx context.Context, folder string, settings Settings) ([]string, error) {
+	if settings == AsInPaper && e.Paper == nil {
 		return nil, fault.Inputf("%s is not an experiment of the paper: leave out --paper", e.Name)
 	}
 	if info, err := os.Stat(folder); folder == "" || err == nil && !info.IsDir() {
 		return nil, fault.Inputf("%q is no folder: name a new or an empty one", folder)
 	}
-	files, err := e.files(ctx, paper)
+	files, err := e.files(ctx, settings)
 	if err != nil {
 		return nil, err
 	}
@@ -62,12 +62,12 @@ func (e Example) Write(ctx context.Context, folder string, paper bool) ([]string
 	return paths, nil
 }
 
-func (e Example) files(ctx context.Context, paper bool) ([]file, error) {
+func (e Example) files(ctx context.Context, settings Settings) ([]file, error) {
 	d, err := e.Data(ctx)
 	if err != nil {
 		return nil, err
 	}
-	files := []file{{"problem.toml", e.problemFile(d, paper)}, d.pointsFile()}
+	files := []file{{"problem.toml", e.problemFile(d, settings)}, d.pointsFile()}
 	if d.Boundary != nil {
 		var values []float64
 		if e.forced {

@@ -11,6 +11,9 @@ type shape struct {
 	sample   func() *Data      // gives the points, their angles and the boundary
 	geometry numerics.Geometry // the settings alone
 	metric   metric
+	// learnedModes cuts off a learned prior where every point has a reading. All modes would then cost a dense
+	// factorisation of that size in each step.
+	learnedModes int
 }
 
 // metric gives the lengths of the two coordinate vectors of an orthogonal chart.
@@ -50,8 +53,9 @@ func (d *Data) add(a, b float64, point ...float64) {
 func ellipse(end float64) shape {
 	const n = 630
 	return shape{
-		geometry: numerics.Geometry{Operator: "gpdm", Ghosts: new(10), Neighbors: 51},
-		metric:   func(a, _ float64) (float64, float64) { return math.Hypot(math.Sin(a), 3*math.Cos(a)), 1 },
+		geometry:     numerics.Geometry{Operator: "gpdm", Ghosts: new(10), Neighbors: 51},
+		metric:       func(a, _ float64) (float64, float64) { return math.Hypot(math.Sin(a), 3*math.Cos(a)), 1 },
+		learnedModes: 50,
 		sample: func() *Data {
 			d := &Data{Boundary: []int{0, n - 1}}
 			for i := range n {
@@ -81,8 +85,9 @@ func torusMetric(a, _ float64) (float64, float64) { return 1, 2 + math.Cos(a) }
 func semiTorus() shape {
 	const n = 36
 	return shape{
-		geometry: numerics.Geometry{Operator: "gpdm", Ghosts: new(6), Neighbors: 128, Epsilon: 0.0167},
-		metric:   torusMetric,
+		geometry:     numerics.Geometry{Operator: "gpdm", Ghosts: new(6), Neighbors: 128, Epsilon: 0.0167},
+		metric:       torusMetric,
+		learnedModes: 150,
 		sample: func() *Data {
 			d := torusGrid(n, n, math.Pi/(n-1))
 			for _, ring := range []int{0, n - 1} {

@@ -26,7 +26,10 @@ func optional[T comparable](t *document, name string, value T, comment string) {
 	}
 }
 
-func (e Example) problemFile(d *Data, paper bool) []byte {
+func (e Example) problemFile(d *Data, settings Settings) []byte {
+	if settings == Learned {
+		e = e.learned()
+	}
 	t := &document{}
 	fmt.Fprintf(t, "# The example %s: %s.\n", e.Name, e.Title)
 	if e.Paper != nil {
@@ -49,11 +52,13 @@ func (e Example) problemFile(d *Data, paper bool) []byte {
 		optional(t, "epsilon", g.Epsilon, "the kernel's bandwidth; tuned if absent")
 	}
 	e.writeModel(t, d)
-	e.writePrior(t, paper)
+	e.writePrior(t, settings)
 	t.section("observations")
 	t.key("file", "readings.csv", fmt.Sprintf("%d readings of u, by index; x, y, z would do as well", len(d.Sensors)))
-	t.key("noise_sd", e.noise, "standard deviation of their noise")
-	e.writeSampler(t, paper)
+	if settings != Learned {
+		t.key("noise_sd", e.noise, "standard deviation of their noise")
+	}
+	e.writeSampler(t, settings == AsInPaper)
 	return t.Bytes()
 }
 
@@ -76,9 +81,10 @@ func (e Example) writeModel(t *document, d *Data) {
 	}
 }
 
-func (e Example) writePrior(t *document, paper bool) {
+func (e Example) writePrior(t *document, settings Settings) {
 	p := e.prior
 	t.section("prior")
+	optional(t, "learn", settings == Learned, fmt.Sprintf("infer the mean, sd, length and s, and the noise, whose true sd is %v", e.noise))
 	optional(t, "laplacian", p.Laplacian, map[string]string{
 		selfTuned: `the paper's prior, with its boundary term; the default is "beltrami"`,
 		plain:     "the earlier prior, without ghost points or a boundary term",
@@ -88,9 +94,12 @@ func (e Example) writePrior(t *document, paper bool) {
 	optional(t, "tau", p.Tau, "a mode's variance goes as (tau + eigenvalue)^-s")
 	optional(t, "s", p.S, "smoothness")
 	comment := "eigenfunctions that are kept"
-	if paper {
+	switch {
+	case settings == AsInPaper:
 		p.Modes = e.Paper.Modes
-	} else if e.Paper != nil && p.Modes != e.Paper.Modes {
+	case settings == Learned:
+		comment += `; "all", the default, is slow with so many readings`
+	case e.Paper != nil && p.Modes != e.Paper.Modes:
 		comment += fmt.Sprintf("; the paper's %d cannot explain the readings", e.Paper.Modes)
 	}
 	optional(t, "modes", p.Modes, comment)
