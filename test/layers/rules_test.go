@@ -13,7 +13,7 @@ const (
 	inNumerics = " numerics/internal/"
 	encoding   = " internal/base/fault internal/base/pack internal/base/slice"
 	linalg     = encoding + inNumerics + "linalg/..."
-	mesh       = linalg + inNumerics + "mesh/..."
+	mesh       = linalg + " internal/base/fill" + inNumerics + "mesh/..."
 	format     = inNumerics + "format"
 	belowParts = mesh + format // all that the three parts of the posterior have in common
 	parts      = inNumerics + "prior" + inNumerics + "forward/..." + inNumerics + "likelihood"

@@ -81,7 +81,7 @@ func (l *faceList) geometry(path string, points int) (faces [][]int, warnings []
 		warnings = append(warnings, fmt.Sprintf("skipped %s with fewer than three corners", text.Count(l.skipped, "face")))
 	}
 	if l.solids > 0 {
-		taken := "its points are taken without cells"
+		taken := "its points are taken without cells, and as a surface if they lie in only a few layers"
 		if len(faces) > 0 {
 			taken = "only the surface of its " + text.Count(len(faces), "face") + " is used (for the inside, give the points without faces)"
 		}

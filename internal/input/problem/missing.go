@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/graphpcn/graphpcn/internal/base/fill"
 	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/input/table"
 	"github.com/graphpcn/graphpcn/internal/input/text"
@@ -37,7 +38,7 @@ func (l *loader) readMissing() missing {
 }
 
 func (m missing) holds(x float64) bool {
-	return slices.ContainsFunc(m, func(fill float64) bool { return table.SameFill(x, fill) })
+	return slices.ContainsFunc(m, func(named float64) bool { return table.SameFill(x, named) })
 }
 
 // blank returns values with NaN in place of those that are listed.
@@ -51,19 +52,36 @@ func (m missing) blank(values []float64) []float64 {
 	return values
 }
 
-// placeholder is table.Placeholder, unless every number is meant.
+// placeholder is table.Placeholder, unless every number is meant. Failing that, it doubts a whole number that dwarfs
+// five or more others, since projects choose fill values of their own, such as -8888.
 func (m missing) placeholder(values []float64) (row int, plain bool) {
 	if m != nil && len(m) == 0 {
 		return -1, false
 	}
-	return table.Placeholder(values)
+	if row, plain = table.Placeholder(values); row >= 0 {
+		return row, plain
+	}
+	size := 0.0
+	for i, x := range values {
+		if math.Abs(x) > size {
+			row, size = i, math.Abs(x)
+		}
+	}
+	if size < 999 || size != math.Trunc(size) || math.IsInf(size, 0) {
+		return -1, false
+	}
+	others := slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return math.IsNaN(x) || x == values[row] })
+	if len(others) < 5 || size <= 100*max(slices.Max(others), -slices.Min(others)) {
+		return -1, false
+	}
+	return row, false
 }
 
 // with writes the key with one more value.
 func (m missing) with(x float64) string {
 	list := ""
-	for _, fill := range m {
-		list += fmt.Sprint(fill, ", ")
+	for _, named := range m {
+		list += fmt.Sprint(named, ", ")
 	}
 	return fmt.Sprintf("missing = [%s%v]", list, x)
 }
@@ -88,7 +106,7 @@ func (l *loader) blankUnplaced(r *readings, values []float64) {
 func (r fieldReader) checkFill(f *Field) error {
 	values := slices.Clone(f.Values)
 	for i, x := range values { // a point without a place has no value either
-		if point := r.frame.At(i); slices.ContainsFunc(point, math.IsNaN) || slices.Contains(point, x) && table.LikeFill(x) {
+		if point := r.frame.At(i); slices.ContainsFunc(point, math.IsNaN) || slices.Contains(point, x) && fill.Like(x) {
 			values[i] = math.NaN()
 		}
 	}

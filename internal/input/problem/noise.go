@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
+	"github.com/graphpcn/graphpcn/internal/base/fill"
 	"github.com/graphpcn/graphpcn/internal/input/table"
 )
 
@@ -37,7 +38,7 @@ func (l *loader) readSD(r *readings, noise float64) error {
 			return r.Errorf(row, "sd is empty or NA: fill it in, or give noise_sd under [observations] for such rows")
 		case math.IsNaN(sd):
 			sd = noise
-		case sd < 0 && table.LikeFill(sd):
+		case sd < 0 && fill.Like(sd):
 			return r.Errorf(row, "sd is %v, which is a fill value: give the true one, or write %s under [observations], so that noise_sd applies to such rows", sd, r.missing.with(sd))
 		case sd <= 0 || math.IsInf(sd, 0):
 			return r.Errorf(row, "sd is %v: give the standard deviation of the noise, a finite number above 0", sd)

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/graphpcn/graphpcn/internal/base/fill"
 	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/input/geofile"
 	"github.com/graphpcn/graphpcn/internal/input/globe"
@@ -119,7 +120,7 @@ func checkCoordinates(f Frame, t *table.Table, axes table.Axes, rows []int) erro
 	}
 	impossible := f.impossible(axes)
 	for i, x := range coords {
-		if row, k := i/len(axes.Columns), i%len(axes.Columns); impossible(k, x) && table.LikeFill(x) {
+		if row, k := i/len(axes.Columns), i%len(axes.Columns); impossible(k, x) && fill.Like(x) {
 			remedy := "give the true coordinate, or remove the row"
 			if rows != nil { // of readings
 				row, remedy = rows[row], fmt.Sprintf("give the true coordinate, or skip such rows with missing = [%v] under [observations]", x)

@@ -94,6 +94,16 @@ func TestFillValuesAreRefusedUntilListed(t *testing.T) {
 	inputtest.Refused(t, err, "a list of numbers")
 }
 
+func TestAProjectsOwnFillValueIsNamed(t *testing.T) {
+	const readings = "index,value\n0,5\n1,%v\n2,6\n3,7\n1,4\n2,5\n"
+	for _, x := range []float64{-8888, 1e10} {
+		warned(t, mustLoad(t, base, "y.csv", fmt.Sprintf(readings, x)), fmt.Sprintf("line 3: the reading %v looks like a fill value", x))
+	}
+	if f := mustLoad(t, base, "y.csv", fmt.Sprintf(readings, 1234.5)); len(f.Warnings) > 0 {
+		t.Errorf("a measured peak gives the warnings %q", f.Warnings)
+	}
+}
+
 func TestFillValuesInNoiseAndFields(t *testing.T) {
 	const readings = "index,value,sd\n1,5,2\n2,6,%v\n"
 	_, err := Load(put(t, base, "y.csv", fmt.Sprintf(readings, -999)))

@@ -11,10 +11,10 @@ import (
 
 // Words in the names of columns.
 var (
-	noiseName = regexp.MustCompile(`^(sd|sdev|stde?v?|stddev|stderr|standarddeviation|dev(iation)?|sigma|sig|σ|±|se|sem|err(ors?)?|[a-z]err|rmse?|noise|` +
+	noiseName = regexp.MustCompile(`^(sd|sdev|stde?v?|stddev|stderr|standarddeviation|dev(iation)?|sigma|sig|σ|±|se|sem|u95|ci95|err(ors?)?|[a-z]err|rmse?|noise|` +
 		`unc(ert(aint(y|ies))?)?|accuracy|precision|tol(erance)?|ci|fehler|unsicherheit|standardabweichung|erreur|incertitude)$`)
 	varianceName   = regexp.MustCompile(`^(var|variance|varianz|mse|weights?|wt|wgt|w|ivar)$`)
-	timeName       = regexp.MustCompile(`^(t|times?|timestamp|timestep|date|datetime|epoch|years?|months?|days?|doy|hours?|minutes?|seconds?|elapsed|zeit|datum)$`)
+	timeName       = regexp.MustCompile(`^(t|times?|timestamp|timestep|date|datetime|epoch|years?|months?|days?|doy|hours?|hrs?|minutes?|seconds?|secs?|elapsed|zeit|datum)$`)
 	experimentName = regexp.MustCompile(`^(experiments?|exp|tests?|run|versuch)$`)
 	qualityName    = regexp.MustCompile(`^(flags?|qc|qa|quality|valid|mask|censored|outlier|excluded?|bad)$`)
 	ownName        = regexp.MustCompile(`^(mean|q2\.5|q50|q97\.5|rhat|ess_bulk|probability|[xy]|x\d+|lon|lat)$`) // of this product's outputs

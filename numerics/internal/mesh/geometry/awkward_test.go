@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/testkit/near"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/shapes"
 )
@@ -177,5 +178,99 @@ func TestDoubtAboutBarePointsIsSaid(t *testing.T) {
 		if m := must(t, bare(s)); m.Warnings != nil {
 			t.Errorf("good cloud %d has the warnings %q", k, m.Warnings)
 		}
+	}
+}
+
+func TestTheRowsOfASmallGridAreNoCurve(t *testing.T) {
+	const degree = math.Pi / 180
+	for nx := 6; nx <= 30; nx += 5 {
+		for _, ny := range []int{4, 7, 11} {
+			for _, ratio := range []float64{1.2, 1.5, 3, 5} {
+				if ratio > float64(nx)/2 {
+					continue
+				}
+				s := shapes.Grid(nx, ny, false, func(a, b float64) []float64 {
+					lon, lat := 0.5*degree*a*float64(nx-1), 0.3+0.5*degree*ratio*b*float64(ny-1)
+					return []float64{math.Cos(lat) * math.Cos(lon), math.Cos(lat) * math.Sin(lon), math.Sin(lat)}
+				})
+				for _, given := range []int{0, 2} {
+					in := bare(s)
+					in.Dimension = given
+					if d := Describe(in); d.Dimension != 2 || !slices.Equal(d.Loops, []int{2*nx + 2*ny - 4}) || d.Warnings != nil {
+						t.Errorf("%d x %d, rows %g steps apart, dimension %d: dimension %d, loops %v, %q", nx, ny, ratio, given, d.Dimension, d.Loops, d.Warnings)
+					}
+				}
+			}
+		}
+	}
+	for name, s := range map[string]shapes.Shape{
+		"spiral": traced(120, func(a float64) []float64 { return []float64{(1 + 2*a) * math.Cos(19*a), (1 + 2*a) * math.Sin(19*a)} }),
+		"helix":  traced(120, func(a float64) []float64 { return []float64{math.Cos(30 * a), math.Sin(30 * a), 6 * a} }),
+	} {
+		if d := Describe(bare(s)); d.Dimension != 1 || d.Components != 1 {
+			t.Errorf("%s: %+v", name, d)
+		}
+	}
+}
+
+func TestASlitOfNoWidthIsKeptOnRequest(t *testing.T) {
+	// The faces on one side of the slit use copies of its three inner points.
+	s := shapes.Square(9)
+	in, soup := meshed(s), Input{Ambient: s.Dim, Slits: true}
+	in.Coords, in.Faces = slices.Clone(in.Coords), slice.Map(in.Faces, slices.Clone)
+	for _, row := range s.Where(func(x, y float64) bool { return x == 0.5 && y > 0.3 && y < 0.7 }) {
+		for _, face := range in.Faces {
+			if k := slices.Index(face, row); k >= 0 && slices.ContainsFunc(face, func(i int) bool { return in.Coords[i*in.Ambient] > 0.5 }) {
+				face[k] = len(in.Coords) / in.Ambient
+			}
+		}
+		in.Coords = append(in.Coords, s.At(row)...)
+	}
+	if d := Describe(in); d.Distinct != 81 || len(d.Loops) != 1 {
+		t.Errorf("by default: %+v", d)
+	}
+	in.Slits = true
+	if d := Describe(in); d.Distinct != 84 || !slices.Equal(slices.Sorted(slices.Values(d.Loops)), []int{8, 32}) {
+		t.Errorf("kept: %+v", d)
+	}
+	if finer, _ := must(t, in).Subdivide(); len(must(t, finer).Boundary()) != 80 {
+		t.Error("subdividing closes the slit")
+	}
+	for _, face := range s.Faces {
+		first := len(soup.Coords) / soup.Ambient
+		soup.Faces = append(soup.Faces, slice.Span[int](first, first+len(face)))
+		for _, row := range face {
+			soup.Coords = append(soup.Coords, s.At(row)...)
+		}
+	}
+	if d := Describe(soup); d.Distinct != 81 || len(d.Loops) != 1 {
+		t.Errorf("separate facets: %+v", d)
+	}
+}
+
+func TestCoordinatesHaveTheFillValuesOfReadings(t *testing.T) {
+	for _, fill := range []float64{-999.999, 9999.9, -99999.9, -1e6, 32768} {
+		s := shapes.Square(15).Map(func(p []float64) []float64 { return []float64{100 * p[0], 100 * p[1], 50 + 10*p[0]*p[1]} })
+		if s.At(50)[2] = fill; !slices.Equal(Describe(bare(s)).Aside, []int{50}) {
+			t.Errorf("%g is not set aside", fill)
+		}
+	}
+	pit := shapes.Square(41).Map(func(p []float64) []float64 { return []float64{4000 * p[0], 4000 * p[1], -990 + 160*(p[0]+p[1]/4)} })
+	if pit.At(0)[2] = -999; Describe(meshed(pit)).Aside != nil {
+		t.Error("the deepest point of a slope is set aside")
+	}
+}
+
+func TestABeamOfSingleCellsIsASolid(t *testing.T) {
+	tube := shapes.Grid(4, 12, true, func(a, b float64) []float64 {
+		return []float64{math.Cos(2 * math.Pi * a), math.Sin(2 * math.Pi * a), 11 * b}
+	})
+	in := meshed(tube)
+	for k := range 12 {
+		wall := slices.DeleteFunc(slice.Span[int](0, tube.Len()), func(row int) bool { return math.Abs(tube.At(row)[2]-float64(k)) > 0.1 })
+		in.Faces = append(in.Faces, wall)
+	}
+	if d := Describe(in); !mentions(d.Warnings, "this is a solid") {
+		t.Errorf("%+v", d)
 	}
 }

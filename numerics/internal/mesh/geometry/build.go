@@ -6,6 +6,7 @@ import (
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/base/slice"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry/internal/curve"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry/internal/surface"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/kdtree"
 )
@@ -171,6 +172,11 @@ func (b *builder) fromPoints() error {
 		// Scan lines, too, look like a curve from close by. They are told from one by failing to form one.
 		if done, err := b.fromCurve(given == 1 || local.dimension == 1); done {
 			return err
+		}
+		local.dimension = max(local.dimension, 2)
+	} else if given == 2 && local.dimension == 1 && b.Len() < 128 { // too few to see from one row to the next
+		if curves, fork := curve.Trace(b.Points(), b.tree); fork >= 0 || len(curves) > 2 || areRows(b.Points(), b.tree, curves) {
+			local.dimension = 2
 		}
 	}
 	if b.Dimension = given; given == 0 {

@@ -1,21 +1,24 @@
 package geometry
 
 import (
+	"math"
 	"slices"
 
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/cloud"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/geometry/internal/curve"
+	"github.com/graphpcn/graphpcn/numerics/internal/mesh/kdtree"
 )
 
 const orderRemedy = `if the rows are in order along a curve, set curve = "open" or "closed"`
 
 // fromCurve connects bare points as a curve. Unless they must be one, it gives up if they do not form exactly one.
+// Unless the user calls them one, it also gives up if they are the rows of a surface.
 func (b *builder) fromCurve(must bool) (done bool, err error) {
 	p, tree, noise := smooth(b.Points(), b.tree, 1)
 	curves, fork := curve.Trace(p, tree)
-	if !must && (fork >= 0 || len(curves) > 1) {
+	if !must && (fork >= 0 || len(curves) > 1) || b.in.Dimension != 1 && fork < 0 && noise == 0 && areRows(p, tree, curves) {
 		return false, nil
 	}
 	b.setCurves(curves)
@@ -27,6 +30,34 @@ func (b *builder) fromCurve(must bool) (done bool, err error) {
 	longest := slices.MaxFunc(curves, func(c, d curve.Curve) int { return len(c.Path) - len(d.Path) })
 	b.doubtCurve(longest.Path, longest.Closed)
 	return true, nil
+}
+
+// areRows reports whether curves wind through the rows of a grid: most points are as near to a distant part of the
+// path as the steps by which it gets from row to row. A true curve keeps its strands farther apart than its steps.
+func areRows(p cloud.Points, tree *kdtree.Tree, curves []curve.Curve) bool {
+	along, steps := make([]float64, p.Len()), []float64{0, 0}
+	c, length := slices.MaxFunc(curves, func(c, d curve.Curve) int { return len(c.Path) - len(d.Path) }), 0.0
+	for k := 1; k < len(c.Path); k++ {
+		step := p.Dist(c.Path[k-1], c.Path[k])
+		length += step
+		along[c.Path[k]], steps = length, append(steps, step)
+	}
+	slices.Sort(steps)
+	reach := 1.1 * steps[len(steps)-2] // one long step is only a gap
+	onPath, sample, search := slice.Mark(p.Len(), c.Path), cloud.Sample(tree, 200), tree.Searcher()
+	beside := slice.Count(sample, func(i int32) bool {
+		for _, n := range search.Within(p.At(i), reach*reach) {
+			apart := math.Abs(along[i] - along[n.Index])
+			if c.Closed {
+				apart = min(apart, length-apart)
+			}
+			if onPath[i] && onPath[n.Index] && apart > max(1.2*reach, 2*math.Sqrt(n.Dist2)) {
+				return true
+			}
+		}
+		return false
+	})
+	return 4*beside > 3*len(sample)
 }
 
 // setCurves makes the segments. A ring whose only two listed points are neighbours is open between them.

@@ -17,7 +17,7 @@ func (b *builder) doubtSurface(filled []int32) {
 	)
 	sides, _, _ := b.freeSides()
 	onRim := slice.Mark(b.Len(), sides)
-	if b.in.Dimension == 0 && b.Len() >= 100 && float64(count(onRim)) > mostOnRim*float64(b.Len()) {
+	if b.in.Dimension == 0 && b.Len() >= 100 && float64(count(onRim)) > mostOnRim*float64(b.Len()) && b.areJagged(sides) {
 		b.warn("the points were taken for a surface, but %d of the %d lie on its edge, so they may be a jagged curve or an outline; "+
 			"%s; if they are a surface, set dimension = 2", count(onRim), b.Len(), orderRemedy)
 	}
@@ -35,6 +35,17 @@ func (b *builder) doubtSurface(filled []int32) {
 		b.warn("%d gaps between the points, one beside row %d, were taken for uneven sampling and filled; "+
 			"if they are holes, list the boundary or give a mesh with faces", len(filled), b.RowOf[filled[0]])
 	}
+}
+
+// areJagged reports whether free edges turn at a quarter or more of their nodes. Those of a narrow grid run straight.
+func (b *builder) areJagged(sides []int32) bool {
+	p, at, straight := b.Points(), cloud.NewIncidence(b.Len(), sides), 0
+	for v := range int32(b.Len()) {
+		if ends := at.At(v); len(ends) == 2 && p.Angle(v, sides[ends[0]^1], sides[ends[1]^1]) > math.Pi-0.2 {
+			straight++
+		}
+	}
+	return 4*straight <= 3*len(sides)/2
 }
 
 // folds returns the share of the area that lies along edges whose two triangles meet at less than a right angle, and a
@@ -136,7 +147,8 @@ func (b *builder) doubtCurve(path []int32, closed bool) {
 		}
 	}
 	if len(turns) > 4 && 10*len(turns) > n && len(b.Smoothed) == 0 {
-		b.warn("the curve through the points doubles back at %d of them, as at row %d, so their order is in doubt; %s", len(turns), b.RowOf[turns[0]], orderRemedy)
+		b.warn("the curve through the points doubles back at %d of them, as at row %d, so their order is in doubt; %s; "+
+			"if they sample a surface, set dimension = 2", len(turns), b.RowOf[turns[0]], orderRemedy)
 	}
 	if gap := p.Dist(path[0], path[n-1]); !closed && b.in.Boundary == nil && n >= 12 && gap < max(1.5*longest, 0.02*length) && gap < length/4 {
 		b.warn("the curve was left open, but its ends, in rows %d and %d, nearly meet; %s", b.RowOf[path[0]], b.RowOf[path[n-1]], orderRemedy)

@@ -107,17 +107,18 @@ func (b *builder) findFins(twoSided []bool) {
 }
 
 // areCells reports whether the triangles are the walls of a solid's cells. A surface has about two triangles for each
-// node and two on each edge, and a solid has more of both.
+// node and two on each edge, and a solid has more of both. A beam of single cells has few triangles, but no free edge.
 func (b *builder) areCells() bool {
 	used := count(slice.Mark(b.Len(), b.Triangles))
-	if 2*len(b.Triangles) <= 15*used {
+	perNode := float64(len(b.Triangles)/3) / float64(used)
+	if perNode <= 2.1 {
 		return false
 	}
-	crowded := make([]bool, b.Len())
+	crowded, closed := make([]bool, b.Len()), true
 	b.eachEdge(func(v, w int32, facing []int32) {
-		if len(facing) > 2 {
+		if closed = closed && len(facing) > 1; len(facing) > 2 {
 			crowded[v], crowded[w] = true, true
 		}
 	})
-	return 2*count(crowded) > used
+	return 2*count(crowded) > used && (closed || perNode > 2.5)
 }

@@ -13,7 +13,7 @@ import (
 // fromFaces takes the cells from the user's faces, and drops the nodes that are in none.
 func (b *builder) fromFaces() error {
 	b.Dimension = 1
-	if b.Ambient > 1 && slices.ContainsFunc(b.in.Faces, func(face []int) bool { return len(face) > 2 }) {
+	if b.hasPolygons() {
 		b.Dimension = 2
 	}
 	given := b.in.Dimension
@@ -42,6 +42,10 @@ func (b *builder) fromFaces() error {
 		b.checkOrder()
 	}
 	return nil
+}
+
+func (b *builder) hasPolygons() bool {
+	return b.Ambient > 1 && slices.ContainsFunc(b.in.Faces, func(face []int) bool { return len(face) > 2 })
 }
 
 // fromSolid deals with faces that belong to a solid. It is done unless they are to be taken as a surface.

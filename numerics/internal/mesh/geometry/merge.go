@@ -25,12 +25,45 @@ func (b *builder) merge() {
 func (b *builder) mergeEqual() {
 	p, order, sets := b.Points(), slice.Span[int32](0, b.Len()), cloud.NewSets(b.Len())
 	slices.SortFunc(order, func(i, j int32) int { return slices.Compare(p.At(i), p.At(j)) })
-	for k := 1; k < len(order); k++ {
-		if slices.Equal(p.At(order[k-1]), p.At(order[k])) {
-			sets.Join(order[k-1], order[k])
+	isSlit := b.findSlits(sets)
+	for from, to := 0, 0; from < len(order); from = to {
+		for to++; to < len(order) && slices.Equal(p.At(order[from]), p.At(order[to])); {
+			to++
+		}
+		if to-from > 1 && !isSlit(order[from:to]) {
+			for _, node := range order[from+1 : to] {
+				sets.Join(order[from], node)
+			}
 		}
 	}
 	b.collapse(sets)
+}
+
+// findSlits returns a test of whether equal nodes are the sides of a slit that is to be kept: two of them belong to one
+// connected patch of faces. Separate patches, such as the facets of an STL file, are still joined where they meet.
+// Equal corners of one face are no slit, and are joined in same.
+func (b *builder) findSlits(same cloud.Sets) func(equal []int32) bool {
+	if !b.in.Slits || !b.hasPolygons() {
+		return func([]int32) bool { return false }
+	}
+	p, patches := b.Points(), cloud.NewSets(b.Len())
+	for _, face := range b.in.Faces {
+		for k, row := range face {
+			node := b.NodeOf[row]
+			patches.Join(node, b.NodeOf[face[0]])
+			for _, earlier := range face[:k] {
+				if slices.Equal(p.At(node), p.At(b.NodeOf[earlier])) {
+					same.Join(node, b.NodeOf[earlier])
+				}
+			}
+		}
+	}
+	return func(equal []int32) bool {
+		distinct := func(sets cloud.Sets) int {
+			return len(slices.Compact(slices.Sorted(slices.Values(slice.Map(equal, sets.Find)))))
+		}
+		return distinct(patches) < distinct(same)
+	}
 }
 
 // mergeClose merges each cluster that is tiny beside both the whole geometry and the distance to the next point.

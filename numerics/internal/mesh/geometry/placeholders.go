@@ -6,19 +6,15 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/graphpcn/graphpcn/internal/base/fill"
 	"github.com/graphpcn/graphpcn/internal/base/pack"
 	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics/internal/mesh/cloud"
 )
 
-// noData are the numbers that grids and instruments write where they have none, beside NaN and huge ones.
-var noData = []float64{-999, -999.9, -999.99, -999.25, -9999, -9999.9, -9999.99, 9999, -99999, 99999, -999999, 999999,
-	-9999999, 9999999, -32768, -32767, 32767, 65535, math.MinInt32, -math.MaxInt32, math.MaxInt32}
-
-// isNoData also knows those numbers after rounding to float32.
-func isNoData(x float64) bool {
-	return math.Abs(x) >= 999 && slices.ContainsFunc(noData, func(v float64) bool { return x == v || x == float64(float32(v)) })
-}
+// isNoData reports whether a coordinate may be a fill value. Smaller ones, such as 999, are ordinary heights, and larger
+// ones are told by their size alone.
+func isNoData(x float64) bool { return (x <= -999 || x >= 9999) && math.Abs(x) < 1e10 && fill.Like(x) }
 
 // level is one value of one coordinate.
 type level struct {
@@ -151,7 +147,7 @@ func (v voids) within(spacings float64, probe *cloud.Probe, rows []int32) bool {
 }
 
 // standsApart reports whether the points take many values on an axis, and a level lies farther from all of them than
-// so many times the widest step between them.
+// so many times the widest step between them, and than a tenth of their range, which a real summit may not.
 func standsApart(p cloud.Points, l level, times float64) bool {
 	values := make([]float64, p.Len())
 	for i := range values {
@@ -163,7 +159,7 @@ func standsApart(p cloud.Points, l level, times float64) bool {
 	for k := 1; k < len(values); k++ {
 		gap, step = min(gap, math.Abs(values[k]-l.value)), max(step, values[k]-values[k-1])
 	}
-	return len(values) >= 8 && gap > times*step
+	return len(values) >= 8 && gap > max(times*step, (values[len(values)-1]-values[0])/10)
 }
 
 // overOthers reports whether most of the rows differ from other points in one coordinate alone, as the two ends of a
