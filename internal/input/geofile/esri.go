@@ -57,9 +57,10 @@ func readESRI(path, data string) (*content, error) {
 	return c, nil
 }
 
-// hasData allows for a mark at the end of float32's range, which the header and the cells print to different digits.
+// hasData allows for a mark in single precision, which the header and the cells print to different digits.
 func (g esriGrid) hasData(z float64) bool {
-	return !math.IsNaN(z) && z != g.noData && !(math.Abs(g.noData) > 1e30 && math.Abs(z/g.noData-1) < 1e-4)
+	return !math.IsNaN(z) && z != g.noData && (z == math.Trunc(z) || float32(z) != float32(g.noData)) &&
+		!(math.Abs(g.noData) > 1e30 && math.Abs(z/g.noData-1) < 1e-4)
 }
 
 // inDegrees reports whether the grid fits longitude and latitude, and is several times as high as it is wide.

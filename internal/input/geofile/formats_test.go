@@ -274,7 +274,7 @@ func TestESRIGrid(t *testing.T) {
 		Faces:  [][]int{{2, 3, 0}, {3, 4, 1, 0}, {5, 6, 3, 2}, {6, 4, 3}},
 	}
 	for _, edit := range [][]string{
-		{}, {"\n", " "}, {"-1", "nan"}, {"NODATA_value -1\n", "", "-1", "-9999"}, {"cellsize 10", "dx 10\r\ndy 10,0"},
+		{}, {"\n", " "}, {"-1", "nan"}, {"value -1", "value -99.9", "-1", "-99.900002"}, {"NODATA_value -1\n", "", "-1", "-9999"}, {"cellsize 10", "dx 10\r\ndy 10,0"},
 		{"e -1", "e -3.4028234663852886e+38", "-1", "-3.40282e38"},
 	} {
 		if f, err := parse("dem.txt", strings.NewReplacer(edit...).Replace(esriText)); err != nil || !reflect.DeepEqual(f.Cloud, want) || f.Warnings != nil {

@@ -168,6 +168,10 @@ func TestDoubtAboutBarePointsIsSaid(t *testing.T) {
 		{sphere.Pick(sphere.Where(func(_, z float64) bool { return z < 0.995 })), "if they are holes"},
 		{shapes.SemiTorus(10), "folds back"},
 		{jagged, "jagged curve"},
+		{traced(120, func(float64) []float64 {
+			sin, cos := math.Sincos(2 * math.Pi * rng.Float64())
+			return []float64{cos, 0.08 * sin}
+		}), "jagged curve"},
 		{traced(400, func(a float64) []float64 { return []float64{math.Cos(6.2 * a), math.Sin(6.2 * a)} }), "nearly meet"},
 	} {
 		if d := Describe(bare(c.shape)); !mentions(d.Warnings, c.say) {
@@ -204,8 +208,9 @@ func TestTheRowsOfASmallGridAreNoCurve(t *testing.T) {
 		}
 	}
 	for name, s := range map[string]shapes.Shape{
-		"spiral": traced(120, func(a float64) []float64 { return []float64{(1 + 2*a) * math.Cos(19*a), (1 + 2*a) * math.Sin(19*a)} }),
-		"helix":  traced(120, func(a float64) []float64 { return []float64{math.Cos(30 * a), math.Sin(30 * a), 6 * a} }),
+		"spiral":  traced(120, func(a float64) []float64 { return []float64{(1 + 2*a) * math.Cos(19*a), (1 + 2*a) * math.Sin(19*a)} }),
+		"hairpin": traced(120, func(a float64) []float64 { return []float64{(2*a - 1) * (2*a - 1), 0.05 * (2*a - 1)} }),
+		"helix":   traced(120, func(a float64) []float64 { return []float64{math.Cos(30 * a), math.Sin(30 * a), 6 * a} }),
 	} {
 		if d := Describe(bare(s)); d.Dimension != 1 || d.Components != 1 {
 			t.Errorf("%s: %+v", name, d)

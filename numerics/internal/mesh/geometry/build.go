@@ -198,7 +198,7 @@ func (b *builder) fromPoints() error {
 		b.adopt(smooth(b.Points(), b.tree, 2))
 		var doubts []int32
 		b.Triangles, doubts = surface.Triangulate(b.Points(), b.tree, b.listed)
-		b.doubtSurface(doubts)
+		b.doubtSurface(doubts, local.curve)
 		// A scan's stray returns are set aside. More than a few are a part that the user must hear of.
 		if used := slice.Mark(b.Len(), b.Triangles); count(used) >= b.Len()-b.Len()/100 {
 			b.dropUnused(used, "lie apart from the surface")

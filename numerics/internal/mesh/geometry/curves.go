@@ -45,19 +45,26 @@ func areRows(p cloud.Points, tree *kdtree.Tree, curves []curve.Curve) bool {
 	slices.Sort(steps)
 	reach := 1.1 * steps[len(steps)-2] // one long step is only a gap
 	onPath, sample, search := slice.Mark(p.Len(), c.Path), cloud.Sample(tree, 200), tree.Searcher()
-	beside := slice.Count(sample, func(i int32) bool {
+	var beside, between int
+	for _, i := range sample {
+		var before, after bool
 		for _, n := range search.Within(p.At(i), reach*reach) {
-			apart := math.Abs(along[i] - along[n.Index])
+			ahead := along[n.Index] - along[i]
 			if c.Closed {
-				apart = min(apart, length-apart)
+				ahead = math.Remainder(ahead, length)
 			}
-			if onPath[i] && onPath[n.Index] && apart > max(1.2*reach, 2*math.Sqrt(n.Dist2)) {
-				return true
+			if onPath[i] && onPath[n.Index] && math.Abs(ahead) > max(1.2*reach, 2*math.Sqrt(n.Dist2)) {
+				before, after = before || ahead < 0, after || ahead > 0
 			}
 		}
-		return false
-	})
-	return 4*beside > 3*len(sample)
+		if before || after {
+			beside++
+		}
+		if before && after { // the two arms of a hairpin have no row between them
+			between++
+		}
+	}
+	return 4*beside > 3*len(sample) && 5*between > len(sample)
 }
 
 // setCurves makes the segments. A ring whose only two listed points are neighbours is open between them.

@@ -9,15 +9,16 @@ import (
 )
 
 // doubtSurface warns where the triangles found among bare points show that the points do not settle the shape.
-// filled has a node beside each gap that was filled although it is wide enough to be a hole.
-func (b *builder) doubtSurface(filled []int32) {
+// filled has a node beside each gap that was filled although it is wide enough to be a hole. linear says that the points
+// look like a curve from close by.
+func (b *builder) doubtSurface(filled []int32, linear bool) {
 	const (
 		mostFolded = 0.01 // of the area; random points on scans reach 0.002
 		mostOnRim  = 0.4  // of the points
 	)
 	sides, _, _ := b.freeSides()
 	onRim := slice.Mark(b.Len(), sides)
-	if b.in.Dimension == 0 && b.Len() >= 100 && float64(count(onRim)) > mostOnRim*float64(b.Len()) && b.areJagged(sides) {
+	if b.in.Dimension == 0 && (b.Len() >= 100 || linear) && float64(count(onRim)) > mostOnRim*float64(b.Len()) && b.areJagged(sides) {
 		b.warn("the points were taken for a surface, but %d of the %d lie on its edge, so they may be a jagged curve or an outline; "+
 			"%s; if they are a surface, set dimension = 2", count(onRim), b.Len(), orderRemedy)
 	}
@@ -37,15 +38,18 @@ func (b *builder) doubtSurface(filled []int32) {
 	}
 }
 
-// areJagged reports whether free edges turn at a quarter or more of their nodes. Those of a narrow grid run straight.
+// areJagged reports whether free edges turn, or change their length, at a quarter or more of their nodes. Those of a
+// narrow grid run straight and evenly.
 func (b *builder) areJagged(sides []int32) bool {
 	p, at, straight := b.Points(), cloud.NewIncidence(b.Len(), sides), 0
 	for v := range int32(b.Len()) {
-		if ends := at.At(v); len(ends) == 2 && p.Angle(v, sides[ends[0]^1], sides[ends[1]^1]) > math.Pi-0.2 {
-			straight++
+		if ends := at.At(v); len(ends) == 2 {
+			if i, j := sides[ends[0]^1], sides[ends[1]^1]; p.Angle(v, i, j) > math.Pi-0.2 && math.Abs(p.Dist(v, i)/p.Dist(v, j)-1) < 0.05 {
+				straight++
+			}
 		}
 	}
-	return 4*straight <= 3*len(sides)/2
+	return 4*(straight+4) <= 3*len(sides)/2 // a grid has four corners
 }
 
 // folds returns the share of the area that lies along edges whose two triangles meet at less than a right angle, and a
