@@ -16,7 +16,7 @@ func newExampleCommand() *cobra.Command {
 		Use:   "example [NAME DIR]",
 		Short: "List the examples, or write one as input files",
 		Long: `List the examples, or write one into a folder as ordinary input files: a commented problem.toml, the tables
-that it names, and truth.csv with the theta that the readings came from.
+that it names, and truth.csv with the theta that the readings came from, unless that is one number.
 
 The data are the same every time. A file that is already there and differs is never overwritten.`,
 		Example: `  coordinator example

@@ -21,12 +21,12 @@ const (
 	torusModes = 100 // where the paper's cannot explain the readings
 )
 
-// All returns the examples: first the paper's, then those with the default operator and prior.
+// All returns the examples: first the paper's, then those with the default operator and prior, then the studies.
 func All() []Example {
 	kappa1 := func(a float64) float64 { return 2 + math.Cos(3*a) }
 	kappa2 := func(a float64) float64 { return 1 + math.Cos(a)*math.Cos(a) }
 	kappa3 := func(a float64) float64 { return 1 + a*(a-math.Pi)/5 }
-	return []Example{
+	return append([]Example{
 		{
 			Name: "torus", Title: "elliptic, semi-torus, kappa = 10 + 8 sin a cos b", equation: elliptic,
 			Paper: &Recipe{Step: 0.001, Warmup: 75_000, Steps: 75_000, Modes: paperModes},
@@ -64,7 +64,7 @@ func All() []Example {
 			shape: terrain(), prior: numerics.Prior{Length: 3, Modes: 40, BoundaryModes: new(5), SD: 0.5}, sensors: 60, noise: 0.02,
 			theta: func(x, y float64) float64 { return 0.8 * math.Sin(0.5*x+0.3) * math.Cos(0.35*y) },
 		},
-	}
+	}, studies()...)
 }
 
 func ellipticCurve(name, title string, end float64, kappa func(float64) float64, laplacian string) Example {

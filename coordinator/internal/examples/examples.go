@@ -1,6 +1,6 @@
 // Package examples makes problems whose answer is known: each experiment of Harlim, Jiang, Kim and Sanz-Alonso,
-// "Graph-based Prior and Forward Models for Inverse Problems on Manifolds with Boundaries", and a few that show the
-// default settings. All data are seeded.
+// "Graph-based Prior and Forward Models for Inverse Problems on Manifolds with Boundaries", a few that show the
+// default settings, and three with wells, times and conditions on the boundary. All data are seeded.
 package examples
 
 import (
@@ -26,6 +26,8 @@ const seed = 1
 type Example struct {
 	Name, Title string
 	Paper       *Recipe // nil unless the example is one of the paper's
+
+	study *study // if it is set, the rest is not
 
 	equation
 	shape   shape

@@ -12,6 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/internal/input/problem"
 	"github.com/graphpcn/graphpcn/internal/testkit/inputtest"
 	"github.com/graphpcn/graphpcn/internal/testkit/near"
@@ -36,12 +37,21 @@ func TestTruthExplainsTheReadings(t *testing.T) {
 	for _, e := range All() {
 		t.Run(e.Name, func(t *testing.T) {
 			f := load(t, e, Fixed)
-			truthFile, err := problem.OpenField(filepath.Join(filepath.Dir(f.Path), "truth.csv"), f.Frame())
+			truth := filepath.Join(filepath.Dir(f.Path), "truth.csv")
+			if e.study != nil && e.study.uniform {
+				truth = e.study.theta
+			}
+			truthFile, err := problem.OpenField(truth, problem.Frame{Cloud: f.Frame().Cloud})
 			theta := truthFile.Values
 			if err != nil {
 				t.Fatal(err)
 			}
+			o, sum := f.Problem.Observations, 0.0
 			u, warnings, err := numerics.Solve(t.Context(), f.Problem, theta)
+			if e.study != nil {
+				u, warnings, err = numerics.SolveAt(t.Context(), f.Problem, theta, e.study.numbers)
+				o.Index, o.SD = slice.Span[int](0, len(u)), []float64{e.study.noise}
+			}
 			expected := 0
 			if e.equation == heat && e.prior.Laplacian == selfTuned { // its modes are not zero on the boundary, and Solve says so
 				expected = 1
@@ -49,7 +59,6 @@ func TestTruthExplainsTheReadings(t *testing.T) {
 			if err != nil || len(warnings) != expected || expected == 1 && !strings.Contains(warnings[0], "self-tuned") {
 				t.Fatal(warnings, err)
 			}
-			o, sum := f.Problem.Observations, 0.0
 			if e.Name == "torus" { // this grid leaves an error of the noise's order, so each is measured against the formula
 				exact := make([]float64, len(u))
 				for i := range exact {

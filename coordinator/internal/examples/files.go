@@ -63,6 +63,9 @@ func (e Example) Write(ctx context.Context, folder string, settings Settings) ([
 }
 
 func (e Example) files(ctx context.Context, settings Settings) ([]file, error) {
+	if e.study != nil {
+		return e.studyFiles(ctx, settings)
+	}
 	d, err := e.Data(ctx)
 	if err != nil {
 		return nil, err
