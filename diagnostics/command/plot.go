@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/graphpcn/graphpcn/diagnostics/internal/figure"
+	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
 	"github.com/graphpcn/graphpcn/diagnostics/internal/report"
 	"github.com/graphpcn/graphpcn/internal/base/fault"
 	"github.com/graphpcn/graphpcn/internal/input/globe"
@@ -35,8 +36,8 @@ func newPlotCommand() *cobra.Command {
 		Use:   "plot STORE --out FILE|FOLDER",
 		Short: "Draw the report's pictures as PNG, SVG or PDF",
 		Long: `Draw the report's pictures for a paper. A FILE that ends in .png, .svg or .pdf gets one
-figure. A FOLDER gets field, band, fit, trace, modes and any numbers, or the one that
---figure names.
+figure. A FOLDER gets field, band, fit, trace and any series, modes and numbers, or
+the one that --figure names.
 
 Figures:
   field   the posterior mean and sd on the geometry, with the error if --truth is given;
@@ -44,6 +45,7 @@ Figures:
   mean    one map of the posterior mean; sd and error likewise
   band    on a curve the mean and 95% band against arc length, else maps of the band's ends
   fit     readings against the model, and the residuals
+  series  each sensor's readings in time, inside their band; --experiment keeps to one
   trace   trace and rank plots of the variables that mix worst
   modes   prior against posterior spread of each coefficient
   numbers prior against posterior of each unknown number
@@ -65,7 +67,7 @@ The report shows the --azimuth and --elevation of whatever view it is turned to.
 	flags.Float64Var(&f.width, "width", 0, "the figure's width in `inches` (default: 7, or 3.5 for one map)")
 	flags.Float64Var(&f.height, "height", 0, "the figure's height in `inches` (default: to suit the width)")
 	flags.IntVar(&f.dpi, "dpi", figure.DefaultDPI, "`dots` per inch of a PNG, and of surfaces in SVG and PDF")
-	flags.BoolVar(&f.sensors, "sensors", false, "mark the sensors on every map, or with --sensors=false on none (default: where they help)")
+	flags.BoolVar(&f.sensors, "sensors", false, "mark the sensors on every map, or with --sensors=false mark nothing (default: where they help)")
 	cobra.CheckErr(cmd.MarkFlagRequired("out"))
 	f.add(cmd)
 	choices(cmd, "figure", report.PictureNames()...)
@@ -99,10 +101,10 @@ func (f *plotFlags) plot(cmd *cobra.Command, name string) error {
 	if !slices.Contains(s.run.Model.Quantities(), quantity) {
 		return fault.Inputf("--of %s: a %s problem has no %[1]s; use theta or u", quantity, s.info.Kind)
 	}
+	if err := f.choose(cmd, s, quantity == numerics.U && files[0].picture.OfField()); err != nil {
+		return err
+	}
 	if files[0].path != f.out {
-		if len(files) > 1 && len(s.run.Model.Info().Numbers) == 0 {
-			files = slices.DeleteFunc(files, func(file plotFile) bool { return file.picture == report.PictureNumbers })
-		}
 		if err := os.MkdirAll(f.out, 0o777); err != nil {
 			return fault.Inputf("--out: cannot make the folder: %v", err)
 		}
@@ -122,6 +124,9 @@ func (f *plotFlags) plot(cmd *cobra.Command, name string) error {
 	}
 
 	for _, file := range files {
+		if len(files) > 1 && data.Lacks(file.picture) {
+			continue
+		}
 		drawing, err := data.Figure(file.picture, quantity, f.style(cmd))
 		if err != nil {
 			return err
@@ -138,11 +143,25 @@ func (f *plotFlags) plot(cmd *cobra.Command, name string) error {
 	return nil
 }
 
+// choose applies --time and --experiment: to the field u if that is drawn, or else to the series.
+func (f *plotFlags) choose(cmd *cobra.Command, s *subject, ofU bool) (err error) {
+	given := f.when.given(cmd)
+	if f.picture != string(report.PictureSeries) || given.Experiment == "" {
+		s.options.When, err = f.when.resolve(cmd, s.run.Model, ofU)
+		return err
+	} else if given.Time != nil {
+		return fault.Inputf("--figure series shows all times: leave out --time")
+	}
+	s.options.SeriesOf = given.Experiment
+	_, err = posterior.Schedule(s.run.Model.Experiments()).Find(given.Experiment, "--experiment")
+	return err
+}
+
 func (f *plotFlags) check(quantity numerics.Quantity) error {
 	within := func(x, low, high float64) bool { return x >= low && x <= high }
 	switch {
 	case !slices.Contains(report.PictureNames(), f.picture):
-		return fault.Inputf("--figure is %q: use field, mean, sd, band, error, fit, trace, modes or numbers", f.picture)
+		return fault.Inputf("--figure is %q: use field, mean, sd, band, error, fit, series, trace, modes or numbers", f.picture)
 	case f.picture == string(report.PictureError) && (f.truth == "" || quantity == numerics.U):
 		return fault.Inputf("--figure error needs --truth, with --of theta or kappa")
 	case !within(math.Abs(f.azimuth), 0, 360):
@@ -176,7 +195,8 @@ func (f *plotFlags) files(cmd *cobra.Command, quantity numerics.Quantity) ([]plo
 		return nil, "", fault.Inputf("--out is %q: name a file that ends in .png, .svg or .pdf, or a folder", f.out)
 	}
 	if !cmd.Flags().Changed("figure") {
-		pictures = []report.Picture{report.PictureField, report.PictureBand, report.PictureFit, report.PictureTrace, report.PictureModes, report.PictureNumbers}
+		pictures = []report.Picture{report.PictureField, report.PictureBand, report.PictureFit,
+			report.PictureSeries, report.PictureTrace, report.PictureModes, report.PictureNumbers}
 	}
 	var files []plotFile
 	for _, picture := range pictures {

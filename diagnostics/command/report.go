@@ -30,7 +30,9 @@ func newReportCommand() *cobra.Command {
 		Long: `Write one HTML page that works offline. It opens with the verdict: whether the chains
 converged, whether the model explains the data, and what to change if not. Then come the
 posterior on the geometry, the fit, trace and rank plots, the modes, the chains and workers,
-and the settings.
+and the settings. A transient run also gets each sensor's readings in time. Its u is shown
+in the first reading's experiment, at that experiment's last reading, unless --time or
+--experiment says otherwise.
 
 A run that is live, has not converged or has no draws yet gets a page that says so, and the
 exit status is 0.`,
@@ -51,6 +53,12 @@ exit status is 0.`,
 				return fault.Inputf("--out is %q: name a file that ends in .html; for PNG, SVG or PDF use 'diagnostics plot'", out)
 			}
 			s.options.Quantities, s.options.Fit = []numerics.Quantity{numerics.Theta, numerics.Kappa, numerics.U}, true
+			if s.options.Series = true; s.run.Model != nil {
+				when := report.LastReading(s.run.Model, shown.when.given(cmd))
+				if s.options.When, err = posterior.Schedule(s.run.Model.Experiments()).Resolve(when, "--"); err != nil {
+					return err
+				}
+			}
 			data, err := s.gather(cmd)
 			if err != nil {
 				return err
@@ -73,6 +81,7 @@ type showFlags struct {
 	source    reader.Options
 	truth, up string
 	allDraws  bool
+	when      whenFlags
 }
 
 func (f *showFlags) add(cmd *cobra.Command) {
@@ -80,6 +89,7 @@ func (f *showFlags) add(cmd *cobra.Command) {
 	flags.StringVar(&f.truth, "truth", "", "the true theta, to show the error: a `field` such as a table or a formula")
 	flags.StringVar(&f.up, "up", "auto", "the `axis` that points up: x, y, z, -x, -y, -z or auto")
 	flags.BoolVar(&f.allDraws, "all-draws", false, "use every draw of a large run, however long that takes")
+	f.when.add(cmd)
 	f.source.AddFlags(flags)
 	choices(cmd, "up", "auto", "x", "y", "z", "-x", "-y", "-z")
 }
@@ -109,6 +119,7 @@ func (f *showFlags) open(cmd *cobra.Command, name string) (*subject, error) {
 	if s.run, err = posteriorOf(stored, info.Live); err != nil {
 		return nil, err
 	}
+	s.run.Source = info.Readings.Of
 	frame := frameOf(info, s.run.Model)
 	s.options.Globe = frame.Globe
 	if cmd.Flags().Changed("truth") {
@@ -136,7 +147,7 @@ func (s *subject) gather(cmd *cobra.Command) (*report.Data, error) {
 	if s := data.Scene; s != nil && len(s.Points) < s.Distinct {
 		log.Info("the cloud is thinned out for drawing", "points", s.Distinct, "drawn", len(s.Points))
 	}
-	for _, note := range data.Notes {
+	for _, note := range slices.Concat(data.Notes, data.SeriesNotes) {
 		log.Info(note)
 	}
 	return data, nil

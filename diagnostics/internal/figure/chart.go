@@ -57,7 +57,10 @@ func heading(c canvas, title string, keys []key) canvas {
 	if title != "" && x < c.Min.X+large.Width(title)+space {
 		x, y, c = c.Min.X, y-11, c.crop(0, 0, 0, 11)
 	}
-	for _, k := range keys {
+	for i, k := range keys {
+		if i > 0 && x+sample+3+small.Width(k.name) > c.Max.X+1 {
+			x, y, c = c.Min.X, y-11, c.crop(0, 0, 0, 11)
+		}
 		switch middle := y - 0.8; {
 		case k.patch != nil:
 			c.FillPolygon(k.patch, box(x, middle-3, x+sample, middle+3))

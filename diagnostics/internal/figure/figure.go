@@ -26,7 +26,7 @@ const (
 	DefaultDPI   = 300
 )
 
-// Panel is one picture: a Map, Profile, Agreement, Residuals, Histogram, Trace, Ranks or Modes.
+// Panel is one picture: a Map, Profile, Series, Agreement, Residuals, Histogram, Trace, Ranks or Modes.
 type Panel interface {
 	// height is what suits the panel at a given width.
 	height(width vg.Length) vg.Length
@@ -50,6 +50,13 @@ type Figure struct {
 	Width, Height float64 // inches; the height follows from the panels
 	DPI           int     // of a PNG, and of the images within SVG and PDF
 }
+
+// Blank keeps a place in a row empty.
+type Blank struct{}
+
+func (Blank) height(vg.Length) vg.Length { return 0 }
+
+func (Blank) draw(canvas) {}
 
 // Wide gives a panel a row of its own.
 func Wide(p Panel) Panel { return wide{p} }

@@ -16,12 +16,13 @@ import (
 // Map is a surface, a curve or a cloud of dots, coloured by a field, with a colour bar. Seen from above, it has
 // the scene's rulers as axes.
 type Map struct {
-	Title   string
-	Scene   *scene.Scene
-	Values  []float64   // one per vertex of the scene
-	Scale   Scale       // if it has no range, its palette spans the values
-	View    *scene.View // nil for the scene's own
-	Sensors []float64   // coordinates, row by row; those that can be seen are marked
+	Title    string
+	Scene    *scene.Scene
+	Values   []float64   // one per vertex of the scene
+	Scale    Scale       // if it has no range, its palette spans the values
+	View     *scene.View // nil for the scene's own
+	Sensors  []float64   // coordinates, row by row; those that can be seen are marked
+	Features []Feature
 }
 
 func (m Map) scale() Scale {
@@ -58,6 +59,9 @@ func (m Map) height(width vg.Length) vg.Length {
 	if m.Scene.Dimension == 1 { // a larger curve shows no more
 		height = min(height, 150)
 	}
+	if m.Features != nil { // their legend takes a line
+		room.Y += 11
+	}
 	return headingHeight + max(height, 80) + room.Y
 }
 
@@ -72,6 +76,9 @@ func (m Map) draw(c canvas) {
 	var keys []key
 	if len(sensors) > 0 {
 		keys = []key{{name: "sensors", dot: marker{fill: paper, rim: ink, radius: 1.5}}}
+	}
+	for _, f := range m.Features {
+		keys = append(keys, f.key())
 	}
 	c = heading(c, m.Title, keys)
 
@@ -103,8 +110,11 @@ func (m Map) draw(c canvas) {
 			marks = append(marks, place(p))
 		}
 	}
-	c.scatter(mark, marks)
 	axes.draw(c, low, scale)
+	for _, f := range m.Features {
+		f.draw(c, func(p r3.Vec) (vg.Point, bool) { p = camera.See(p); return place(p), visible(p) })
+	}
+	c.scatter(mark, marks)
 }
 
 // drawCurve strokes short stretches of even length, the furthest first. Each runs on under the next, so that no

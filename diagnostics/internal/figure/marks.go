@@ -109,6 +109,11 @@ func (c canvas) scatter(m marker, points []vg.Point) {
 		}
 		return
 	}
+	c.stamp(m, points)
+}
+
+// stamp draws a marker at each point into an image.
+func (c canvas) stamp(m marker, points []vg.Point) {
 	pad := vg.Point{X: 2 * m.radius, Y: 2 * m.radius}
 	frame := vg.Rectangle{Min: c.Min.Sub(pad), Max: c.Max.Add(pad)}
 	layer := vgimg.NewWith(vgimg.UseWH(max(frame.Size().X, 1), max(frame.Size().Y, 1)), vgimg.UseDPI(int(c.dpi)),

@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/graphpcn/graphpcn/diagnostics/internal/figure"
 	"github.com/graphpcn/graphpcn/diagnostics/internal/figure/scene"
 	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
 	"github.com/graphpcn/graphpcn/internal/run/store"
@@ -24,11 +25,17 @@ type Data struct {
 
 	Numbers []Number // that are unknown
 
-	Scene   *scene.Scene
-	Fields  []Field
-	Sensors []float64 // the coordinates of each reading
-	Fit     *Fit
-	Notes   []string // what the fields and the fit leave out
+	Scene    *scene.Scene
+	Fields   []Field
+	Sensors  []float64 // the coordinates of each reading
+	Spots    []float64 // unless nil, those without repeats
+	Fit      *Fit
+	When     posterior.When   // of the field u
+	Features []figure.Feature // point sources, and conditions on the boundary
+	Notes    []string         // what the fields and the fit leave out
+
+	Series      []figure.Series // the readings in time
+	SeriesNotes []string        // what they leave out
 
 	Worst  []posterior.Variable // the worst first
 	Traces []Trace              // of the worst that are not alike
@@ -60,6 +67,7 @@ type Setting struct{ Name, Value string }
 // Field is the posterior of one quantity at each vertex of the scene.
 type Field struct {
 	Quantity     numerics.Quantity
+	When         string // for u, any time and experiment, to follow its symbol
 	Mean, SD     []float64
 	Lower, Upper []float64 // the 2.5% and 97.5% quantiles
 	Truth        []float64 // nil if unknown
@@ -82,7 +90,10 @@ func (f Field) Accuracy() (rms, covered float64) {
 }
 
 // Fit holds each reading, the sd of its noise, and the posterior mean of u at its place.
-type Fit struct{ Readings, SD, Predicted []float64 }
+type Fit struct {
+	Readings, SD, Predicted []float64
+	Elsewhen                []bool // unless nil, the readings of another time or experiment than the field u's
+}
 
 // Residuals returns reading less prediction, in units of the noise's sd.
 func (f Fit) Residuals() []float64 {

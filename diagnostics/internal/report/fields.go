@@ -7,6 +7,7 @@ import (
 
 	"github.com/graphpcn/graphpcn/diagnostics/internal/posterior"
 	"github.com/graphpcn/graphpcn/diagnostics/internal/stats"
+	"github.com/graphpcn/graphpcn/internal/base/slice"
 	"github.com/graphpcn/graphpcn/numerics"
 )
 
@@ -68,7 +69,7 @@ func affordable(q numerics.Quantity, model *numerics.Model, places int) int {
 // evaluate fills in the fields and the fit.
 func (d *Data) evaluate(ctx context.Context, run posterior.Run, o Options) error {
 	readings := run.Model.Readings()
-	vertices, total := posterior.Places(d.Scene.Rows), len(run.Chains)*run.Draws()
+	vertices, total := d.When.Stamp(posterior.Places(d.Scene.Rows)), len(run.Chains)*run.Draws()
 	for _, p := range passes(run.Model, o) {
 		q, draws := p.of(), total
 		if !o.AllDraws {
@@ -102,6 +103,7 @@ func (d *Data) evaluate(ctx context.Context, run posterior.Run, o Options) error
 		if p.fit {
 			predicted := newField(q, summaries[0][len(places)-len(readings.Places):]).Mean
 			d.Fit = &Fit{Readings: readings.Values, SD: d.noise(readings), Predicted: predicted}
+			d.Fit.Elsewhen = slice.Map(readings.Places, func(p numerics.Place) bool { return !d.When.Holds(p) })
 		}
 		if used := len(part.Chains) * part.Draws(); used < total {
 			d.Notes = append(d.Notes, fmt.Sprintf("What is shown of %s rests on %s of the %s draws, evenly spaced. The flag --all-draws uses all.",

@@ -2,6 +2,7 @@ package report
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strings"
 
@@ -22,6 +23,7 @@ const (
 	PictureBand    Picture = "band"
 	PictureError   Picture = "error" // needs the truth
 	PictureFit     Picture = "fit"
+	PictureSeries  Picture = "series" // needs readings in time
 	PictureTrace   Picture = "trace"
 	PictureModes   Picture = "modes"
 	PictureNumbers Picture = "numbers" // needs unknown ones
@@ -29,12 +31,17 @@ const (
 
 // PictureNames lists them all.
 func PictureNames() []string {
-	return []string{"field", "mean", "sd", "band", "error", "fit", "trace", "modes", "numbers"}
+	return []string{"field", "mean", "sd", "band", "error", "fit", "series", "trace", "modes", "numbers"}
 }
 
 // OfField reports whether a picture shows a field, and so differs with the quantity.
 func (p Picture) OfField() bool {
-	return p != PictureFit && p != PictureTrace && p != PictureModes && p != PictureNumbers
+	return p != PictureFit && p != PictureSeries && p != PictureTrace && p != PictureModes && p != PictureNumbers
+}
+
+// Lacks reports whether a picture is of something that not every run has, and this one has not.
+func (d *Data) Lacks(p Picture) bool {
+	return p == PictureNumbers && d.Numbers == nil || p == PictureSeries && d.Series == nil || p == PictureModes && d.Modes.SD == nil
 }
 
 // Style holds the choices for pictures of a field.
@@ -49,10 +56,17 @@ func (d *Data) Figure(p Picture, q numerics.Quantity, style Style) (figure.Figur
 	switch {
 	case p == PictureFit && d.Fit != nil:
 		return d.fitFigure(), nil
+	case p == PictureSeries && d.Series != nil:
+		return d.seriesFigure(), nil
+	case p == PictureSeries:
+		return figure.Figure{}, fault.Inputf("%s", strings.Join(slices.Concat(
+			[]string{"the figure series has nothing to show: it needs draws of a transient run."}, d.SeriesNotes, d.Notes), " "))
 	case p == PictureTrace && d.Traces != nil:
 		return d.traceFigure(), nil
 	case p == PictureModes && d.Modes.SD != nil:
 		return figure.Figure{Panels: []figure.Panel{figure.Modes{SD: d.Modes.SD, Interior: d.Modes.Interior}}}, nil
+	case p == PictureModes:
+		return figure.Figure{}, fault.Inputf("the figure modes has nothing to show: it needs draws of a prior with modes, and sd = 0 gives none")
 	case p == PictureNumbers && d.Numbers != nil:
 		return d.numbersFigure(), nil
 	case p == PictureNumbers:
@@ -72,7 +86,7 @@ type layer struct {
 
 // layers returns every map of a field. Those that are meant to be compared share a scale.
 func (f Field) layers() []layer {
-	of, width := " of "+symbol(f.Quantity), difference(f.Upper, f.Lower)
+	of, width := " of "+symbol(f.Quantity)+f.When, difference(f.Upper, f.Lower)
 	centre, band := figure.Values.Spanning(f.Mean, f.Truth), figure.Values.Spanning(f.Lower, f.Upper)
 	layers := []layer{
 		{"mean", "Mean", "Posterior mean" + of, f.Mean, centre},
@@ -93,9 +107,10 @@ func (f Field) layers() []layer {
 func (d *Data) fieldFigure(p Picture, f Field, style Style) figure.Figure {
 	const column = figure.DefaultWidth / 2
 	curve, layers := d.Scene.Dimension == 1, f.layers()
-	sensors, count := d.Sensors, len(d.Scene.Project(d.Sensors))
+	sensors, spots, features := d.Sensors, d.spots(), d.Features
+	count := len(d.Scene.Project(spots))
 	if style.Sensors != nil && !*style.Sensors {
-		sensors = nil
+		sensors, spots, features = nil, nil, nil
 	}
 	view := scene.View{Azimuth: *cmp.Or(style.Azimuth, &d.Scene.View.Azimuth), Elevation: *cmp.Or(style.Elevation, &d.Scene.View.Elevation)}
 	maps := func(keys ...string) (panels []figure.Panel) {
@@ -104,21 +119,26 @@ func (d *Data) fieldFigure(p Picture, f Field, style Style) figure.Figure {
 			if i < 0 {
 				continue
 			}
-			m := figure.Map{Title: layers[i].title, Scene: d.Scene, Values: layers[i].values, Scale: layers[i].scale, View: &view}
+			m := figure.Map{Title: layers[i].title, Scene: d.Scene, Values: layers[i].values, Scale: layers[i].scale, View: &view, Features: features}
 			// The sd is where they explain most.
 			if style.Sensors != nil || (key == "sd" || p == PictureMean) && !figure.Crowded(d.Scene, count) {
-				m.Sensors = sensors
+				m.Sensors = spots
 			}
 			panels = append(panels, m)
 		}
 		return panels
 	}
 	profile := figure.Profile{
-		Title: "Posterior of " + symbol(f.Quantity), Label: symbol(f.Quantity), Scene: d.Scene,
-		Mean: f.Mean, Lower: f.Lower, Upper: f.Upper, Truth: f.Truth, Sensors: sensors,
+		Title: "Posterior of " + symbol(f.Quantity) + f.When, Label: symbol(f.Quantity), Scene: d.Scene,
+		Mean: f.Mean, Lower: f.Lower, Upper: f.Upper, Truth: f.Truth, Sensors: spots,
 	}
 	if f.Quantity == numerics.U && d.Fit != nil && sensors != nil {
-		profile.Readings = d.Fit.Readings
+		profile.Sensors, profile.Readings = sensors, slices.Clone(d.Fit.Readings)
+		for i, elsewhen := range d.Fit.Elsewhen {
+			if elsewhen {
+				profile.Readings[i] = math.NaN()
+			}
+		}
 	}
 
 	switch {

@@ -19,7 +19,10 @@ import (
 type Options struct {
 	Quantities []numerics.Quantity // the fields; one that the equation lacks is passed over
 	Fit        bool
-	Truth      []float64 // θ at each row of the cloud, or nil
+	Series     bool           // the readings in time, if there are any; they need Fit
+	SeriesOf   string         // unless empty, the only experiment of those
+	When       posterior.When // of the field u
+	Truth      []float64      // θ at each row of the cloud, or nil
 	Up         scene.Axis
 	Globe      globe.Globe // if it exists, and Up is not given, fields are drawn against longitude and latitude
 	AllDraws   bool        // use every draw, however long that takes
@@ -30,8 +33,9 @@ func (o *Options) Include(p Picture, q numerics.Quantity) {
 	if p.OfField() {
 		o.Quantities = append(o.Quantities, q)
 	}
+	o.Series = o.Series || p == PictureSeries
 	// A curve's u is drawn with the readings.
-	o.Fit = o.Fit || p == PictureFit || p.OfField() && q == numerics.U
+	o.Fit = o.Fit || o.Series || p == PictureFit || p.OfField() && q == numerics.U
 }
 
 // The numbers of variables in the table of the worst, and in the trace plots.
@@ -39,7 +43,7 @@ const listed, traced = 10, 4
 
 // Gather works out what a report shows. For a run without draws, run may be the zero value.
 func Gather(ctx context.Context, info store.Info, run posterior.Run, o Options) (*Data, error) {
-	d := &Data{Info: info, Settings: settings(info, run.Model)}
+	d := &Data{Info: info, Settings: settings(info, run.Model), When: o.When}
 	if run.Draws() == 0 {
 		d.Verdict.Headline = "No draws yet, so nothing can be said about the posterior."
 		for _, warning := range info.Warnings {
@@ -60,8 +64,14 @@ func Gather(ctx context.Context, info store.Info, run posterior.Run, o Options) 
 	if err := d.evaluate(ctx, run, o); err != nil {
 		return nil, err
 	}
+	if err := d.follow(ctx, run, o); err != nil {
+		return nil, err
+	}
+	d.mark(run.Model)
 	for i, f := range d.Fields {
-		if f.Quantity != numerics.U {
+		if f.Quantity == numerics.U {
+			d.Fields[i].When = d.When.Phrase()
+		} else {
 			d.Fields[i].Truth = d.Scene.Sample(o.Truth)
 		}
 		if f.Quantity == numerics.Kappa {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"encoding/binary"
+	"fmt"
 	"math"
 	"slices"
 
@@ -17,8 +18,9 @@ import (
 //
 // Packed is a gzip stream of columns. A column holds each integer's difference from the one before, in two's
 // complement: first the lowest byte of all, then the next. In order: x, y and z of the vertices (2 bytes); their rows
-// (4); the triangles' first corners, and the other two less the first (4); x, y and z of the sensors (2); and each
-// layer (2). Positions span [-reach, reach], and a layer its scale, in steps from 0 to top.
+// (4); the triangles' first corners, and the other two less the first (4); x, y and z of the sensors, and
+// of each feature's ends (2); and each layer (2).
+// Positions span [-reach, reach], and a layer its scale, in steps from 0 to top.
 type payload struct {
 	Vertices, Triangles, Sensors int
 	SensorsLeftOut               int
@@ -29,7 +31,14 @@ type payload struct {
 	ShowSensors                  bool
 	Palettes                     [][]byte // red, green and blue from low to high
 	Fields                       []payloadField
+	Features                     []payloadFeature
 	Packed                       []byte
+}
+
+type payloadFeature struct {
+	Name, Color    string
+	Dashed, Points bool
+	Ends           int
 }
 
 type payloadField struct {
@@ -57,7 +66,7 @@ const (
 
 func (d *Data) payload() (*payload, error) {
 	s := d.Scene
-	all := s.Project(d.Sensors)
+	all := s.Project(d.spots())
 	var sensors []r3.Vec
 	for i := 0; i < len(all); i += 1 + (len(all)-1)/maxSensors {
 		sensors = append(sensors, all[i])
@@ -84,6 +93,10 @@ func (d *Data) payload() (*payload, error) {
 		columns.add(len(s.Triangles), 4, func(t int) int { return int(s.Triangles[t][k] - s.Triangles[t][0]) })
 	}
 	columns.positions(sensors)
+	for _, f := range d.Features {
+		p.Features = append(p.Features, payloadFeature{f.Name, fmt.Sprintf("#%02x%02x%02x", f.Color.R, f.Color.G, f.Color.B), f.Dashed, f.IsPoints(), len(f.Ends)})
+		columns.positions(f.Ends)
+	}
 	for _, f := range d.Fields {
 		field := payloadField{Key: string(f.Quantity), Symbol: symbol(f.Quantity)}
 		for _, l := range f.layers() {

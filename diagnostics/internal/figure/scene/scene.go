@@ -51,21 +51,40 @@ func Of(model *numerics.Model, up Axis) *Scene {
 // Sensors returns the coordinates at which a model takes its readings: Σ weight × node. Those that the user gave may
 // lie under a smoothed surface, which would hide them.
 func Sensors(model *numerics.Model) []float64 {
+	readings := model.Readings()
+	return onMesh(model, readings.Places, readings.Coords)
+}
+
+// onMesh returns the coordinates of places, given some that are near them.
+func onMesh(model *numerics.Model, places []numerics.Place, near []float64) []float64 {
 	mesh, rows := model.Mesh()
-	readings, nodeOf := model.Readings(), make(map[int]int, len(rows))
+	nodeOf := make(map[int]int, len(rows))
 	for node, row := range rows {
 		nodeOf[row] = node
 	}
-	coords := slices.Clone(readings.Coords)
-	for i, place := range readings.Places {
+	coords := slices.Clone(near)
+	for i, place := range places {
 		for j, row := range place.Rows {
 			for k, x := range mesh.At(nodeOf[row]) { // as an offset, which stays exact far from the origin
-				coords[i*mesh.Dim+k] += place.Weights[j] * (x - readings.Coords[i*mesh.Dim+k])
+				coords[i*mesh.Dim+k] += place.Weights[j] * (x - near[i*mesh.Dim+k])
 			}
 		}
 	}
 	return coords
 }
+
+// Positions returns the coordinates of places on a model's mesh.
+func Positions(model *numerics.Model, places []numerics.Place) []float64 {
+	cloud := model.Cloud()
+	var near []float64
+	for _, place := range places {
+		near = append(near, cloud.At(place.Rows[0])...)
+	}
+	return onMesh(model, places, near)
+}
+
+// Torn reports whether an edge between two points of the scene crosses the cut of a sphere's map.
+func (s *Scene) Torn(a, b r3.Vec) bool { return s.project != nil && math.Abs(a.X-b.X) > 0.5 }
 
 // New prepares a mesh.
 func New(in Input) *Scene { return build(in, MaxVertices) }

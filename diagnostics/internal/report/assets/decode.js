@@ -39,6 +39,7 @@ async function decode(payload) {
     rows: column(payload.Vertices, Int32Array),
     triangles: triples(payload.Triangles, Int32Array, Int32Array, (corner, first) => first + corner),
     sensors: positions(payload.Sensors),
+    features: (payload.Features ?? []).map((feature) => ({ ...feature, ends: positions(feature.Ends) })),
     dotRadius: payload.DotRadius,
     fields: new Map(payload.Fields.map((field) => [field.Key, {
       symbol: field.Symbol,

@@ -73,6 +73,7 @@ class Renderer {
       this.triangle(scene.triangles[t], scene.triangles[t + 1], scene.triangles[t + 2]);
     }
     this.context.putImageData(this.image, 0, 0);
+    for (const feature of scene.features) this.trace(feature, this.place(view, rotate(m, feature.ends)));
     if (sensors) this.mark(this.place(view, rotate(m, scene.sensors)), Math.sqrt(view.scale * view.fit) / 250);
   }
 
@@ -153,6 +154,43 @@ class Renderer {
     });
   }
 
+  // Reports whether the surface is in front of the point that starts at i.
+  hides(triples, i) {
+    let front = Infinity;
+    this.around(triples[i], triples[i + 1], 1.2, (sample) => {
+      if (this.depth[sample] > FAR) front = Math.min(front, this.depth[sample]);
+    });
+    return front < Infinity && triples[i + 2] < front - 0.02;
+  }
+
+  // Draws a feature's segments, and a dot for each that has no length.
+  trace(feature, ends) {
+    const { context, density } = this, lines = new Path2D(), dots = new Path2D();
+    let last = -1;
+    for (let i = 0; i < ends.length; i += 6) {
+      if (this.hides(ends, i) || this.hides(ends, i + 3)) continue;
+      const [x, y, toX, toY] = [i, i + 1, i + 3, i + 4].map((k) => ends[k] + 0.5);
+      if (feature.Points) {
+        dots.moveTo(x + 6 * density, y);
+        dots.arc(x, y, 6 * density, 0, 2 * Math.PI);
+        continue;
+      }
+      if (last < 0 || ends[last] !== ends[i] || ends[last + 1] !== ends[i + 1]) lines.moveTo(x, y); // else dashes run on
+      lines.lineTo(toX, toY);
+      last = i + 3;
+    }
+    context.save();
+    Object.assign(context, { lineJoin: "round", fillStyle: feature.Color, strokeStyle: "white", lineWidth: 6 * density });
+    context.stroke(lines);
+    context.lineWidth = 2 * density;
+    context.stroke(dots);
+    context.fill(dots);
+    Object.assign(context, { strokeStyle: feature.Color, lineWidth: 4 * density });
+    context.setLineDash(feature.Dashed ? [8 * density, 5 * density] : []);
+    context.stroke(lines);
+    context.restore();
+  }
+
   // Marks the sensors that are not behind the surface.
   mark(sensors, size) {
     const { context } = this;
@@ -161,15 +199,7 @@ class Renderer {
     context.strokeStyle = "#1f2430";
     context.lineWidth = radius / 3;
     for (let i = 0; i < sensors.length; i += 3) {
-      let front = Infinity, covered = false, inside = false;
-      this.around(sensors[i], sensors[i + 1], 1.2, (sample) => {
-        inside = true;
-        if (this.depth[sample] > FAR) {
-          covered = true;
-          front = Math.min(front, this.depth[sample]);
-        }
-      });
-      if (!inside || covered && sensors[i + 2] < front - 0.02) continue;
+      if (this.hides(sensors, i)) continue;
       context.beginPath();
       context.arc(sensors[i] + 0.5, sensors[i + 1] + 0.5, radius, 0, 2 * Math.PI);
       context.fill();
