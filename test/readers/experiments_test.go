@@ -20,6 +20,7 @@ func rod(t *testing.T) folder {
 	f.write("end.csv", "time,value\n0,1\n4,1\n")
 	f.write("problem.toml", `[geometry]
 box = [0, 1]
+spacing = 0.01
 [model]
 kind = "transient"
 [[boundary]]

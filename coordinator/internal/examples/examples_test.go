@@ -98,7 +98,7 @@ func TestPaperSettings(t *testing.T) {
 }
 
 func TestLearnedSettingsGiveNothingAway(t *testing.T) {
-	for _, name := range []string{"torus", "quarter-plain", "heat-ellipse-1", "terrain"} {
+	for _, name := range []string{"torus", "quarter-plain", "heat-ellipse-1", "terrain", "thermography"} {
 		e, err := Find(name)
 		if err != nil {
 			t.Fatal(err)
