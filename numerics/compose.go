@@ -61,14 +61,15 @@ func (d *discrete) compose(ctx context.Context, stage func(string)) (c *composit
 	if c.unknowns, err = d.unknowns(c.guess, prior.Size(c.laplacian)); err != nil {
 		return nil, err
 	}
-	o := c.options()
+	o, before := c.options(), math.Inf(1)
 	for {
 		stage("building the prior")
 		if err := c.attempt(ctx, o, stage); err != nil {
 			return nil, err
 		}
-		holds := c.report.Linear() && c.report.Spectrum <= prior.FitTolerance
-		if o.Modes *= 2; holds || o.Modes > lastModes || o.Modes*d.Manifold.Len() > maxSampled {
+		excess := max(c.report.Excess(), c.report.Spectrum/prior.FitTolerance)
+		stalled := excess > posterior.Progress*before // as where the readings see only a small part of the domain
+		if o.Modes, before = 2*o.Modes, excess; excess <= 1 || stalled || o.Modes > lastModes || o.Modes*d.Manifold.Len() > maxSampled {
 			c.warnOfApproximations()
 			return c, nil
 		}

@@ -106,13 +106,13 @@ func (p Problem) noisePrior() (prior.Number, bool) {
 }
 
 // spectrumPriors returns the default priors of sd, length and s. The length's spans a sixtieth to nearly all of the
-// manifold's size, and the smoothness's from just rougher than an exponential covariance to nearly analytic.
+// manifold's size, and the smoothness's from rougher than an exponential covariance to nearly analytic.
 func spectrumPriors(guess forward.Guess, size float64, dimension int) []prior.Number {
 	half := float64(dimension) / 2
 	return []prior.Number{
 		prior.Above(prior.KeySD, 0, guess.Low, guess.High),
 		prior.Above(prior.KeyLength, 0, size/56, size*7/8),
-		prior.Above(prior.KeyS, half, half+0.45, half+4),
+		prior.Above(prior.KeyS, half, half+0.3, half+4),
 	}
 }
 

@@ -15,7 +15,7 @@ import (
 
 const (
 	shortMoves, longMoves = 2, 3 // of η in one update
-	hyperAcceptance       = 0.4
+	hyperAcceptance       = 0.3
 )
 
 // conditioned is the target of a hierarchy on one goroutine. The sampler's coefficients w are z as it would be at the
@@ -108,7 +108,7 @@ func (t *conditioned) Draw(w []float64, misfit float64) ([]float64, float64) {
 // Start draws η more widely than its posterior. The state ends with the log of how far its proposals reach.
 func (t *conditioned) Start(rng *rand.Rand) []float64 {
 	h := t.now.Hierarchy
-	offset, _ := h.walk(rng, h.Centre, walkSteps, 1)
+	offset, _ := h.walk(rng, h.Centre, walkSteps, 1, 1)
 	floats.Sub(offset, h.Centre)
 	eta := make([]float64, len(offset))
 	for width := 1.3; !t.now.set(floats.AddScaledTo(eta, h.Centre, width, offset)) && width > 0; {
@@ -133,12 +133,17 @@ func (t *conditioned) Update(rng *rand.Rand, state, w []float64, surrogate, long
 	}
 	here := t.evaluate(t.now, model, w, nil)
 	for range moves {
-		// A shorter walk is for where the model is far from its design, or the emulator from the evidence.
-		reach := math.Exp(state[k])
-		if rng.IntN(6) == 0 {
-			reach *= 0.15
+		// Walks are short where the model is far from its design. Some heed the emulator less, or not at all, since a chain
+		// would stick wherever that is too low.
+		reach, temper := math.Exp(state[k]), 1.0
+		steps := 4 + int(walkSteps*reach*reach)
+		switch rng.IntN(8) {
+		case 0:
+			steps, reach, temper = 1, min(reach, 0.06), 0
+		case 1, 2:
+			temper = wider
 		}
-		eta, logRatio := t.now.Hierarchy.walk(rng, state[:k], 4+int(walkSteps*reach*reach), min(1, 8*reach))
+		eta, logRatio := t.now.Hierarchy.walk(rng, state[:k], steps, min(1, 8*reach), temper)
 		t.next.set(eta)
 		there, chance := t.evaluate(t.next, model, w, nil), 0.0
 		if !math.IsNaN(there + here) {

@@ -18,8 +18,9 @@ const (
 	// walkSteps take a walk from one end of a curved ridge to the other.
 	walkSteps = 300
 
-	emulatorRounds, emulatorDraws = 3, 64
-	rivalDrop                     = 4 // in log density
+	emulatorRounds, emulatorDraws = 4, 56
+	wider                         = 0.45 // tempers a walk that is to reach the tails
+	rivalDrop                     = 4    // in log density
 	emulatorRidge                 = 0.01
 )
 
@@ -31,7 +32,7 @@ type Emulator struct {
 	Spread  dense.Upper
 	Weights dense.Matrix // r = Weights features(u)
 	// Noise, if the last entry of η is the noise's, is the slope of its log. The evidence levels off as the noise vanishes,
-	// so below the centre u follows the noise itself, and not its log.
+	// so u follows the noise itself, and not its log.
 	Noise float64
 }
 
@@ -42,7 +43,7 @@ func emulatorTerms(k int) int { return 1 + k + k*(k+1)/2 }
 func (e *Emulator) features(out, eta []float64) {
 	k := len(eta)
 	u := floats.SubTo(out[1:1+k], eta, e.Centre)
-	if u[k-1] < 0 && e.Noise > 0 {
+	if e.Noise > 0 {
 		u[k-1] = math.Expm1(e.Noise*u[k-1]) / e.Noise
 	}
 	e.Spread.SolveTrans(u)
@@ -53,15 +54,16 @@ func (e *Emulator) features(out, eta []float64) {
 	}
 }
 
-// walk takes Metropolis steps on the emulator, at most reach times as long as the spread. Being reversible, they make a
-// proposal whose ratio of densities, back over forth, is that of the emulator's; walk returns its log.
-func (e *Emulator) walk(rng *rand.Rand, from []float64, steps int, reach float64) (eta []float64, logRatio float64) {
+// walk takes Metropolis steps on the emulator with |r|² times temper, about reach times as long as the spread. Being
+// reversible, they make a proposal whose ratio of densities, back over forth, is that of the emulator's;
+// walk returns its log.
+func (e *Emulator) walk(rng *rand.Rand, from []float64, steps int, reach, temper float64) (eta []float64, logRatio float64) {
 	k := len(from)
 	features, r, next := make([]float64, e.Weights.Cols), make([]float64, k), make([]float64, k)
 	energy := func(eta []float64) float64 {
 		e.features(features, eta)
 		dense.MulVec(r, e.Weights, features)
-		return likelihood.Of(eta) + softness*math.Log1p(likelihood.Of(r)/softness)
+		return likelihood.Of(eta) + softness*math.Log1p(temper*likelihood.Of(r)/softness)
 	}
 	eta = slices.Clone(from)
 	start := energy(eta)
@@ -113,10 +115,8 @@ func (p *Posterior) fitEmulator(ctx context.Context, ends [][]float64) (rival []
 		}
 	}
 	for round := 0; round < emulatorRounds && ctx.Err() == nil; round++ {
-		wider := *e
-		wider.Weights = dense.View(floats.ScaleTo(make([]float64, len(e.Weights.Data)), 0.7, e.Weights.Data), e.Weights.Cols)
 		for range emulatorDraws {
-			eta, _ := wider.walk(rng, e.Centre, 2*walkSteps, 1)
+			eta, _ := e.walk(rng, e.Centre, 2*walkSteps, 1, wider)
 			points = append(points, eta)
 		}
 		values = append(values, p.evidences(points[len(values):])...)

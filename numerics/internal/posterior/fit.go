@@ -21,7 +21,7 @@ const (
 	poolRows = 1000
 
 	descentSteps = 40
-	anchorings   = 3 // the most times that the response is taken anew
+	anchorings   = 6 // the most times that the response is taken anew
 )
 
 // Setting is what fitting a hierarchy needs beside the three parts.
@@ -87,11 +87,11 @@ func (f *fitting) fit(rows int) error {
 			break
 		}
 		if round > 0 { // the first response is that at the prior's mean
-			before := f.report.Nonlinearity
+			before := f.report.Excess()
 			if err := f.testLinearity(); err != nil {
 				return err
 			}
-			if now := f.report.Nonlinearity; f.report.Linear() || round == anchorings-1 || before > 0 && now > before {
+			if now := f.report.Excess(); now <= 1 || round == anchorings-1 || round > 1 && now > Progress*before {
 				return first(func() error { return f.descend(false) }, f.measureFit)
 			}
 		}

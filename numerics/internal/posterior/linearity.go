@@ -17,6 +17,8 @@ const (
 	LinearTolerance = 0.3
 	// MismatchTolerance bounds Report.Mismatch, at which u's band at a sensor is about 4% too wide.
 	MismatchTolerance = 0.3
+	// Progress is the factor by which an attempt must lower the excess for another to be worth making.
+	Progress = 0.85
 	// LossTolerance bounds Report.Lost.
 	LossTolerance = 0.25
 
@@ -39,10 +41,8 @@ type Report struct {
 	Rival []float64
 }
 
-// Linear reports whether the detail can be taken as linear.
-func (r Report) Linear() bool {
-	return r.Nonlinearity <= LinearTolerance && r.Mismatch <= MismatchTolerance
-}
+// Excess is how many times its tolerance the worse test of linearity comes to.
+func (r Report) Excess() float64 { return max(r.Nonlinearity/LinearTolerance, r.Mismatch/MismatchTolerance) }
 
 func (f *fitting) measureFit() error {
 	c, err := f.centre()
