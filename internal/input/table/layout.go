@@ -100,7 +100,11 @@ func fit(records []record, separator byte) layout {
 	if first < 0 {
 		first = len(records)
 	}
-	if first < len(records) && isCounting(records[first].cells) && records[first].cells[0] == "" {
+	// Under a header that names every column, ",0,1" is a row with an empty cell, and not what pandas makes up.
+	named := slices.ContainsFunc(records[:first], func(r record) bool {
+		return !r.comment && r.words() == l.width && len(r.cells) == l.width && knownNames(r.cells) > 0
+	})
+	if first < len(records) && isCounting(records[first].cells) && records[first].cells[0] == "" && !named {
 		l.header, l.start = records[first].cells, records[first].line+1
 	} else {
 		l.placeHeader(records, first, numeric)

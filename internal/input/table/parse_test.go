@@ -83,6 +83,14 @@ func TestFormsGiveTheCleanResult(t *testing.T) {
 	}
 }
 
+func TestFirstRowThatCountsStaysUnderItsHeader(t *testing.T) {
+	for _, data := range []string{"ring,x,y\n,0,1\n,2,3\nlake,4,5\n", "ring,x,y\n,0,1\n1,2,3\n1,4,5\n"} {
+		if got, _, _, err := points("shore.csv", data); err != nil || !slices.Equal(got, []float64{0, 1, 2, 3, 4, 5}) {
+			t.Errorf("%q gives %v, %v", data, got, err)
+		}
+	}
+}
+
 func TestAssumptionsAreStated(t *testing.T) {
 	for data, want := range map[string]string{
 		"east,north,up,site\n1.5,-2,0.001,a\n4,5.25,6,b\n7,8,1234.5,c\n":                        `"east", "north", "up" were taken`,
