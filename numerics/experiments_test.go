@@ -214,6 +214,18 @@ func TestAllFluxIsTreatedAsAClosedManifold(t *testing.T) {
 	}
 }
 
+// A schedule whose column of times has another name must not pass for one well that never stops.
+func TestRatesAtOnePlaceWithoutTimesAreAddedWithAWarning(t *testing.T) {
+	c := Cloud{Dim: 1, Coords: floats.Span(make([]float64, 21), 0, 1)}
+	for second, count := range map[int]int{10: 1, 5: 0} {
+		wells := PointSources{Index: []int{10, second}, Rates: []float64{4, 0}}
+		u, warnings, err := Solve(t.Context(), Problem{Geometry: Geometry{Cloud: c}, Equation: Equation{Kind: "elliptic", PointSources: wells}}, uniformly(c, 0))
+		if err != nil || len(warnings) != count || !(relativeError(u[10:11], []float64{1}) < 1e-10) {
+			t.Errorf("with a second row at point %d, u is %v, with %q and %v", second, u, warnings, err)
+		}
+	}
+}
+
 // Under a steady start, a well adds its own response to the regional flow.
 func TestSteadyStart(t *testing.T) {
 	c := plate(15, 0.4)

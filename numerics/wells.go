@@ -61,6 +61,10 @@ func (p *posing) addPointSources() error {
 		}
 		wells[known[key]] = append(wells[known[key]], row)
 	}
+	if k := slices.IndexFunc(wells, func(rows []int) bool { return len(rows) > 1 }); k >= 0 && s.Times == nil {
+		p.warn("%s has %d rows for one place and no times, so their rates are added and act at once: if they follow one another, "+
+			`name a column "time" or "experiment"`, keyPointSources, len(wells[k]))
+	}
 	for _, rows := range wells {
 		rate, signal, err := p.wellRates(rows)
 		if err != nil {
