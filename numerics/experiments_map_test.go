@@ -230,6 +230,19 @@ func TestInflowBalancesSourcesReactionAndStorage(t *testing.T) {
 	}
 }
 
+func TestInflowAtTimeZeroTakesTheFirstValueOfASeries(t *testing.T) {
+	c := plate(5, 0)
+	ambient := Varying{Times: []float64{0, 1}, Values: []float64{5, 40}}
+	f, x := bindTo(t, Problem{Geometry: Geometry{Cloud: c}, Observations: Observations{Index: []int{12}, Times: []float64{1}}, Equation: Equation{
+		Kind: "transient", Initial: uniformly(c, 2), Boundaries: []Boundary{{Kind: "transfer", Transfer: uniformly(c, 3), Value: ambient}},
+	}}, uniformly(c, 1))
+	got, whole := []float64{0}, []field.Place{{Nodes: slice.Span[int32](0, c.Len())}}
+	const want = 4 * 3 * (5 - 2) // perimeter × transfer × (ambient - u)
+	if err := f.Show(t.Context(), forward.Inflow, whole, forward.Inputs{X: dense.View(x, len(x))}, dense.Column(got)); err != nil || !near.Equal(got[0], want, 1e-10) {
+		t.Errorf("%v flows in, not %v (%v)", got[0], want, err)
+	}
+}
+
 func TestExperimentsSurviveTheStore(t *testing.T) {
 	for _, kind := range []string{"elliptic", "transient"} {
 		p := everything(kind, 3)

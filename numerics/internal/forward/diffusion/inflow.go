@@ -3,6 +3,7 @@ package diffusion
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"github.com/graphpcn/graphpcn/internal/base/slice"
@@ -67,10 +68,14 @@ func (c crossing) inflow(s *state, u, capacity []float64) (total float64) {
 	for k, e := range s.edges {
 		total += (c.share[e.i] - c.share[e.j]) * s.conductance[k] * (u[e.i] - u[e.j])
 	}
+	time := c.Time
+	if !s.record.SteadyStart { // at time 0 the constant terms act already, so the signals that complete them must too
+		time = max(time, math.SmallestNonzeroFloat64)
+	}
 	for _, k := range s.record.Experiments[c.Experiment].Terms {
 		t, value, slope := s.terms[k], 1.0, 0.0
 		if t.Signal > 0 {
-			value, slope = signalAt(s.record.Signals[t.Signal], c.Time)
+			value, slope = signalAt(s.record.Signals[t.Signal], time)
 		}
 		part := 0.0
 		for k, i := range t.Nodes {
