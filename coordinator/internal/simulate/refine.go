@@ -27,7 +27,7 @@ func (o Options) refine(ctx context.Context, f *problem.File, u []float64) (_ []
 			return u, nil, nil
 		} else if points > maxHalved {
 			return u, []string{fmt.Sprintf("on a mesh of %d points the error is still about %.2g%% of the values' variation: "+
-				"for less, give a small geometry.spacing", points, 100*off/size)}, nil
+				"for less, give a finer mesh as geometry.points", points, 100*off/size)}, nil
 		}
 	}
 }
