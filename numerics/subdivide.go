@@ -12,8 +12,8 @@ import (
 )
 
 // subdivided returns the geometry and the equation on cells of half the size, with a field, given at the points, on
-// them. Fields are linear between the nodes, but for the source and the held values: u follows those directly, so that
-// straightening them would pass for an error of the mesh.
+// them. Fields are linear between the nodes, but for the source, the held values and the coordinates: straightening
+// those would pass for an error of the mesh.
 func (d *discrete) subdivided(theta []float64) (finer Problem, _ []float64, err error) {
 	m, e := d.Manifold, d.problem.Equation
 	in, between := m.Subdivide()
@@ -44,6 +44,12 @@ func (d *discrete) subdivided(theta []float64) (finer Problem, _ []float64, err 
 			floats.Add(carried, m.Bends(carried, between, segments))
 		}
 		return carried
+	}
+	for k := range m.Ambient {
+		along := slice.Map(slice.Span[int](0, m.Len()), func(node int) float64 { return in.Coords[node*m.Ambient+k] })
+		for i, bend := range m.Bends(along, between, nil) {
+			in.Coords[i*m.Ambient+k] += bend
+		}
 	}
 	e.Source, e.Dirichlet = curved(e.Source, nil), curved(e.Dirichlet, rim)
 	for _, field := range []*[]float64{&e.Reaction, &e.Storage, &e.Initial} {
