@@ -21,6 +21,8 @@ type experiment struct {
 type variation struct {
 	name, label string // for its folder, and for the table
 	paper       bool   // start from the paper's settings, which need not converge
+	learn       bool   // start from those that infer the prior and the noise
+	brief       bool   // it has a fixed length, and need not converge
 	keys        keys
 }
 
@@ -28,10 +30,13 @@ type variation struct {
 type keys map[string]any
 
 var (
-	asInPaper = variation{name: "paper", label: "the paper's", paper: true}
-	cutShort  = variation{name: "short", label: "the paper's, cut short", paper: true, keys: keys{"sampler.warmup": 5000, "sampler.thin": 1}}
-	fewModes  = variation{name: "modes", label: "20 modes", keys: keys{"prior.modes": 20}}
-	beltrami  = variation{name: "beltrami", label: "Beltrami prior", keys: keys{
+	learned = variation{name: "learned", learn: true}
+	// learnedBriefly is for a run that mixes too slowly to wait for.
+	learnedBriefly = variation{name: "learned", learn: true, brief: true, keys: keys{"sampler.draws": 2000}}
+	asInPaper      = variation{name: "paper", label: "the paper's", paper: true}
+	cutShort       = variation{name: "short", label: "the paper's, cut short", paper: true, keys: keys{"sampler.warmup": 5000, "sampler.thin": 1}}
+	fewModes       = variation{name: "modes", label: "20 modes", keys: keys{"prior.modes": 20}}
+	beltrami       = variation{name: "beltrami", label: "Beltrami prior", keys: keys{
 		"prior.laplacian": nil, "prior.neighbors": nil, "prior.tau": nil, "prior.s": nil,
 	}}
 )
@@ -77,6 +82,20 @@ func (l lab) experiments(ctx context.Context, full bool) (list []experiment, err
 		}
 	}
 	return list, cmp.Or(err, paperErr)
+}
+
+// learnedExperiments lists each example with the prior and the noise inferred. One that differs from another only in its
+// fixed prior would be the same problem, and is left out.
+func (l lab) learnedExperiments(ctx context.Context) (list []experiment, err error) {
+	all, err := l.examples(ctx, false)
+	for _, name := range all {
+		if name == "quarter" {
+			list = append(list, experiment{name, learnedBriefly})
+		} else if !strings.HasSuffix(name, "-plain") {
+			list = append(list, experiment{name, learned})
+		}
+	}
+	return list, err
 }
 
 // id names the experiment, and its folder.

@@ -17,9 +17,6 @@ import (
 )
 
 func (l lab) writeFigures(ctx context.Context, folder string, all results) error {
-	if err := os.MkdirAll(folder, 0o777); err != nil {
-		return err
-	}
 	curves, traced := []string{"ellipse-1", "ellipse-2", "ellipse-3"}, []string{"ellipse-1.chain", "ellipse-1.paper", "ellipse-1"}
 	for i := range curves {
 		if err := errors.Join(l.addState(ctx, all.find(curves[i])), l.addTrace(ctx, all.find(traced[i]))); err != nil {
@@ -27,7 +24,6 @@ func (l lab) writeFigures(ctx context.Context, folder string, all results) error
 		}
 	}
 	for name, f := range map[string]figure.Figure{
-		"readme":       all.find("terrain").showcase(),
 		"mixing":       all.mixing(traced...),
 		"ellipse":      all.ellipticCurves(curves...),
 		"priors":       all.priors("ellipse-1", "ellipse-2", "quarter"),
@@ -56,6 +52,9 @@ func writePNG(path string, f figure.Figure) error {
 	}
 	b.Reset()
 	if err := (&png.Encoder{CompressionLevel: png.BestCompression}).Encode(&b, picture); err != nil {
+		return err
+	}
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 		return err
 	}
 	return os.WriteFile(path, b.Bytes(), 0o666)

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"log"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -42,6 +43,19 @@ func (l lab) run(ctx context.Context, e experiment) (*result, error) {
 	return readResult(ctx, e, folder)
 }
 
+// runAll logs each result as a row of a table, and fails if a run that should converge does not.
+func (l lab) runAll(ctx context.Context, list []experiment, t resultTable) (all results, err error) {
+	for _, e := range list {
+		r, err := l.run(ctx, e)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", e.id(), err)
+		}
+		log.Print(t.row(r))
+		all = append(all, r)
+	}
+	return all, all.unconverged()
+}
+
 // examples returns the names of all examples, or of the paper's.
 func (l lab) examples(ctx context.Context, paper bool) (names []string, err error) {
 	out, _, err := l.call(ctx, "coordinator", "example", "--paper="+strconv.FormatBool(paper))
@@ -56,7 +70,9 @@ func (l lab) write(ctx context.Context, e experiment, folder string) error {
 	if err := os.RemoveAll(folder); err != nil {
 		return err
 	}
-	if _, _, err := l.call(ctx, "coordinator", "example", e.example, folder, "--paper="+strconv.FormatBool(e.paper)); err != nil {
+	_, _, err := l.call(ctx, "coordinator", "example", e.example, folder,
+		"--paper="+strconv.FormatBool(e.paper), "--learn="+strconv.FormatBool(e.learn))
+	if err != nil {
 		return err
 	}
 	return e.apply(filepath.Join(folder, "problem.toml"))

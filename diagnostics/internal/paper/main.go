@@ -1,4 +1,4 @@
-// Paper runs every example through the built programs, and writes the figures and the table of docs/paper.md.
+// Paper runs every example through the built programs, and writes the figures and the tables of docs/paper.md.
 // It fails if a run with the default sampler does not converge. `make paper` builds the programs and calls it.
 package main
 
@@ -6,12 +6,13 @@ import (
 	"context"
 	"errors"
 	"flag"
-	"fmt"
 	"log"
 	"os"
 	"os/signal"
 	"path/filepath"
 )
+
+const page = "paper.md"
 
 func main() {
 	log.SetFlags(0)
@@ -20,37 +21,44 @@ func main() {
 	flag.StringVar(&l.work, "work", filepath.Join("out", "paper"), "`folder` in which each run gets one of its own")
 	flag.BoolVar(&l.reuse, "reuse", false, "take finished runs from the work folder, as when only a figure has changed")
 	full := flag.Bool("full", false, "run the paper's settings on the elliptic torus for all their 150,000 steps")
+	onlyLearned := flag.Bool("learned", false, "run only the experiments with a learned prior")
 	docs := flag.String("docs", "docs", "`folder` with paper.md and figures")
 	flag.Parse()
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	err := reproduce(ctx, l, *full, *docs)
+	err := reproduceLearned(ctx, l, *docs)
+	if err == nil && !*onlyLearned {
+		err = reproduceFixed(ctx, l, *full, *docs)
+	}
 	if stop(); err != nil {
 		log.Fatal(err)
 	}
+	log.Printf("Wrote the results into %s.", *docs)
 }
 
-func reproduce(ctx context.Context, l lab, full bool, docs string) error {
+// reproduceLearned writes the table of learned priors, and the README's figure.
+func reproduceLearned(ctx context.Context, l lab, docs string) error {
+	list, err := l.learnedExperiments(ctx)
+	if err != nil {
+		return err
+	}
+	all, err := l.runAll(ctx, list, learnedTable)
+	if err != nil {
+		return err
+	}
+	showcase := all.find(experiment{"terrain", learned}.id()).showcase()
+	return errors.Join(learnedTable.write(filepath.Join(docs, page), all), writePNG(filepath.Join(docs, "figures", "readme.png"), showcase))
+}
+
+// reproduceFixed writes the table of fixed priors, and the page's figures.
+func reproduceFixed(ctx context.Context, l lab, full bool, docs string) error {
 	list, err := l.experiments(ctx, full)
 	if err != nil {
 		return err
 	}
-	var all results
-	for _, e := range list {
-		r, err := l.run(ctx, e)
-		if err != nil {
-			return fmt.Errorf("%s: %w", e.id(), err)
-		}
-		log.Print(r.row())
-		all = append(all, r)
-	}
-	if err := all.unconverged(); err != nil {
+	all, err := l.runAll(ctx, list, fixedTable)
+	if err != nil {
 		return err
 	}
-	page := filepath.Join(docs, "paper.md")
-	if err := errors.Join(writeTable(page, all), l.writeFigures(ctx, filepath.Join(docs, "figures"), all)); err != nil {
-		return err
-	}
-	log.Printf("Wrote the table and the figures of %s.", page)
-	return nil
+	return errors.Join(fixedTable.write(filepath.Join(docs, page), all), l.writeFigures(ctx, filepath.Join(docs, "figures"), all))
 }

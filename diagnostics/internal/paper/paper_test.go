@@ -4,6 +4,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -61,6 +62,19 @@ func TestOnlyThePapersSettingsMayFailToConverge(t *testing.T) {
 	}
 }
 
+func TestLearnedRow(t *testing.T) {
+	l := lab{bin: testbin.Dir(t), work: t.TempDir()}
+	r, err := l.run(t.Context(), experiment{"heat-ellipse-3", learned})
+	if err != nil {
+		t.Fatal(err)
+	}
+	cells, heads := strings.Split(r.learnedRow(), " | "), strings.Split(learnedTable.head, " | ")
+	noise, err := strconv.ParseFloat(cells[slices.Index(heads, "Noise")], 64)
+	if err != nil || !near.Equal(noise, 0.1, 0.01) || !near.AtLeast(r.theta.cover(), 0.9) || len(cells) != len(heads) || slices.Contains(cells, "") {
+		t.Errorf("with a true noise of 0.1 the row is %s", r.learnedRow())
+	}
+}
+
 func TestVariationsAreValidProblems(t *testing.T) {
 	l := lab{bin: testbin.Dir(t)}
 	list, err := l.experiments(t.Context(), false)
@@ -86,13 +100,13 @@ func TestVariationsAreValidProblems(t *testing.T) {
 func TestTableLeavesTheRestOfThePage(t *testing.T) {
 	page, r := filepath.Join(t.TempDir(), "paper.md"), &result{}
 	for text, want := range map[string]string{
-		"above\n" + tableStart + "old\n" + tableEnd + "below\n": "above\n" + tableStart + "\n" + tableHead + r.row() + "\n\n" + tableEnd + "below\n",
-		"above\n" + tableStart + "below\n":                      "",
+		"above\n" + fixedTable.start + "old\n" + tableEnd + "below\n": "above\n" + fixedTable.start + "\n" + fixedTable.head + r.row() + "\n\n" + tableEnd + "below\n",
+		"above\n" + fixedTable.start + "below\n":                      "",
 	} {
 		if err := os.WriteFile(page, []byte(text), 0o666); err != nil {
 			t.Fatal(err)
 		}
-		err := writeTable(page, results{r})
+		err := fixedTable.write(page, results{r})
 		got, _ := os.ReadFile(page)
 		if refused := want == ""; refused != (err != nil) || refused && string(got) != text || !refused && string(got) != want {
 			t.Errorf("%q became %q, with the error %v", text, got, err)

@@ -40,6 +40,13 @@ type summary struct {
 	ESSBulk   float64 `json:"min_ess_bulk"`
 	ESSTail   float64 `json:"min_ess_tail"`
 	Misfit    float64 `json:"misfit_per_datum"`
+	Findings  []struct{ Kind string }
+	Variables []variable
+}
+
+type variable struct {
+	Name   string
+	Median float64 `json:"q50"`
 }
 
 // estimate is a field's posterior and its truth at each point.
@@ -133,10 +140,10 @@ func (all results) find(id string) *result {
 	return all[slices.IndexFunc(all, func(r *result) bool { return r.id() == id })]
 }
 
-// unconverged names the runs with the default sampler that did not converge.
+// unconverged names the runs with the default sampler that did not converge, and were not cut short.
 func (all results) unconverged() (err error) {
 	for _, r := range all {
-		if !r.paper && !r.summary.Converged {
+		if !r.paper && !r.brief && !r.summary.Converged {
 			err = errors.Join(err, fmt.Errorf("%s did not converge: %s", r.folder, r.summary.Reason))
 		}
 	}
