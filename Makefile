@@ -13,9 +13,9 @@ BUILD     := CGO_ENABLED=0 $(GO) build -ldflags '-s -w -X github.com/graphpcn/gr
 build: ## the three static programs, in bin/
 	$(BUILD) -o bin/ ./cmd/...
 
-demo: build ## the paper's semi-torus, from input files to a report
+demo: build ## the paper's semi-torus with a learned prior and noise, from input files to a report
 	rm -rf out/demo
-	bin/coordinator example torus out/demo
+	bin/coordinator example torus out/demo --learn
 	bin/coordinator start out/demo/problem.toml --store out/demo/posterior.db
 	bin/diagnostics report out/demo/posterior.db --truth out/demo/truth.csv --out out/demo/report.html
 	@echo "Open out/demo/report.html to see the posterior."

@@ -10,6 +10,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/graphpcn/graphpcn/internal/input/table"
+	"github.com/graphpcn/graphpcn/internal/testkit/inputtest"
+	"github.com/graphpcn/graphpcn/internal/testkit/near"
 	"github.com/graphpcn/graphpcn/internal/testkit/testbin"
 )
 
@@ -32,6 +35,23 @@ func mustHold(t *testing.T, folder string, files ...string) {
 	}
 }
 
+func column(t *testing.T, folder, file, name string) []float64 {
+	t.Helper()
+	rows, err := table.Parse(file, inputtest.Content(t, filepath.Join(folder, file)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	found, err := rows.Find(name)
+	if err != nil || found == nil {
+		t.Fatalf("%s has no one column %s: %v", file, name, err)
+	}
+	values, err := rows.Values(found)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return values
+}
+
 var (
 	makeLine = regexp.MustCompile(`(?m)^make .*\n`)
 	makeCall = regexp.MustCompile("(?m)(?:^|`)make ([a-z][a-z-]*)")
@@ -43,11 +63,11 @@ func wording(text string) string {
 	return strings.Join(strings.Fields(number.ReplaceAllString(text, "#")), " ")
 }
 
-// follow runs a page's sh blocks in order in a new folder, and returns that. A text block right after one is an
-// excerpt of its output. Lines that call make are left to other tests.
-func follow(t *testing.T, name string) string {
+// follow runs a page's sh blocks in order in a folder. A text block right after one is an excerpt of its output.
+// Lines that call make are left to other tests.
+func follow(t *testing.T, name, folder string) {
 	t.Helper()
-	folder, blocks := t.TempDir(), readPage(t, name).blocks
+	blocks := readPage(t, name).blocks
 	for i, b := range blocks {
 		if b.language != "sh" {
 			continue
@@ -64,17 +84,19 @@ func follow(t *testing.T, name string) string {
 			}
 		}
 	}
-	return folder
 }
 
-func TestTutorial(t *testing.T) {
+// Both pages pose the same problem, so the README's run starts from the tutorial's store, and has nothing left to sample.
+func TestTutorialAndReadme(t *testing.T) {
 	t.Parallel()
-	mustHold(t, follow(t, "docs/tutorial.md"), "posterior.db", "report.html", "kappa.vtu", "kappa.png")
-}
-
-func TestReadme(t *testing.T) {
-	t.Parallel()
-	mustHold(t, follow(t, "README.md"), "report.html")
+	tutorial, readme := t.TempDir(), t.TempDir()
+	follow(t, "docs/tutorial.md", tutorial)
+	mustHold(t, tutorial, "posterior.db", "report.html", "kappa.vtu", "predicted.csv")
+	if err := os.Rename(filepath.Join(tutorial, "posterior.db"), filepath.Join(readme, "terrain.db")); err != nil {
+		t.Fatal(err)
+	}
+	follow(t, "README.md", readme)
+	mustHold(t, readme, "report.html")
 }
 
 // The recipe of demo runs in a new folder, where bin leads to the built programs.
@@ -87,10 +109,23 @@ func TestDemo(t *testing.T) {
 	recipe := shell(t, root, "make --no-print-directory -n -o build demo")
 	output := shell(t, folder, recipe)
 	report := regexp.MustCompile(`\S+\.html`).FindString(output)
-	if !strings.Contains(output, "Converged") || report == "" {
-		t.Fatalf("the demo should converge and name its report:\n%s", output)
+	if !strings.Contains(output, "Converged") || strings.Contains(output, "Warning") || report == "" {
+		t.Fatalf("the demo should converge with no warning, and name its report:\n%s", output)
 	}
 	mustHold(t, folder, report)
+
+	demo := filepath.Join(folder, filepath.Dir(report))
+	shell(t, demo, "diagnostics field posterior.db --out theta.csv")
+	lower, upper := column(t, demo, "theta.csv", "q2.5"), column(t, demo, "theta.csv", "q97.5")
+	truth, inside := column(t, demo, "truth.csv", "value"), 0.0
+	for i, x := range truth {
+		if lower[i] <= x && x <= upper[i] {
+			inside++
+		}
+	}
+	if cover := inside / float64(len(truth)); !near.AtLeast(cover, 0.9) {
+		t.Errorf("the demo's 95%% band holds %.3f of the truth, want at least 0.9", cover)
+	}
 }
 
 func TestMakeTargetsExist(t *testing.T) {
