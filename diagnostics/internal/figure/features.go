@@ -27,7 +27,7 @@ func (f Feature) IsPoints() bool {
 }
 
 func (f Feature) key() key {
-	k := key{name: f.Name, dot: marker{fill: f.Color, rim: paper, radius: 2.6}}
+	k := key{name: f.Name, dot: marker{fill: f.Color, rim: paper, radius: 3.7}} // wide enough to show around a sensor
 	if f.IsPoints() {
 		return k
 	}

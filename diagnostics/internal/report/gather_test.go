@@ -109,9 +109,9 @@ func TestGatheredFieldsBelongToTheirVertices(t *testing.T) {
 	}
 	for _, name := range report.PictureNames() {
 		f, err := d.Figure(report.Picture(name), numerics.Kappa, report.Style{})
-		if name == string(report.PictureNumbers) {
+		if name == string(report.PictureNumbers) || name == string(report.PictureSeries) {
 			if err == nil {
-				t.Error("a run without unknown numbers has a figure of them")
+				t.Errorf("a steady run without unknown numbers has the figure %s", name)
 			}
 		} else if err != nil || len(f.Panels) == 0 || f.Write(io.Discard, figure.PDF) != nil {
 			t.Errorf("the figure %s has %d panels: %v", name, len(f.Panels), err)

@@ -171,8 +171,8 @@ class Renderer {
       if (this.hides(ends, i) || this.hides(ends, i + 3)) continue;
       const [x, y, toX, toY] = [i, i + 1, i + 3, i + 4].map((k) => ends[k] + 0.5);
       if (feature.Points) {
-        dots.moveTo(x + 6 * density, y);
-        dots.arc(x, y, 6 * density, 0, 2 * Math.PI);
+        dots.moveTo(x + 7 * density, y);
+        dots.arc(x, y, 7 * density, 0, 2 * Math.PI);
         continue;
       }
       if (last < 0 || ends[last] !== ends[i] || ends[last + 1] !== ends[i + 1]) lines.moveTo(x, y); // else dashes run on

@@ -27,13 +27,16 @@ func TestWellsAndConditionsAreMarked(t *testing.T) {
 	if legend := p.text("#legend"); !strings.Contains(legend, "flux") || !strings.Contains(legend, "point sources") {
 		t.Errorf("the legend is %q", legend)
 	}
-	const meanColumn = `(() => {
+	const meanColumns = `(() => {
 		const c = document.getElementById("surface"), d = c.getContext("2d").getImageData(0, 0, c.width, c.height).data;
-		let sum = 0, n = 0;
-		for (let i = 0; i < d.length; i += 4) if (d[i] === 255 && d[i + 1] === 0 && d[i + 2] === %d) { sum += i / 4 %% c.width; n++; }
-		return n ? sum / n / c.width : -1;
+		return [1, 2].map((blue) => {
+			let sum = 0, n = 0;
+			for (let i = 0; i < d.length; i += 4) if (d[i] === 255 && d[i + 1] === 0 && d[i + 2] === blue) { sum += i / 4 %% c.width; n++; }
+			return n ? sum / n / c.width : -1;
+		});
 	})()`
-	if edge, well := eval[float64](p, meanColumn, 1), eval[float64](p, meanColumn, 2); !(0 < edge && edge < 0.4 && 0.45 < well && well < 0.55) {
+	columns := eval[[]float64](p, meanColumns)
+	if edge, well := columns[0], columns[1]; !(0 < edge && edge < 0.4 && 0.45 < well && well < 0.55) {
 		t.Errorf("the left edge is drawn at %v of the width, and the well in the middle at %v", edge, well)
 	}
 }
