@@ -161,7 +161,7 @@ func (f *plotFlags) check(quantity numerics.Quantity) error {
 	within := func(x, low, high float64) bool { return x >= low && x <= high }
 	switch {
 	case !slices.Contains(report.PictureNames(), f.picture):
-		return fault.Inputf("--figure is %q: use field, mean, sd, band, error, fit, series, trace, modes or numbers", f.picture)
+		return fault.Inputf("--figure is %q: use field, mean, sd, band, error, fit, trace or modes, or in a run that has them series or numbers", f.picture)
 	case f.picture == string(report.PictureError) && (f.truth == "" || quantity == numerics.U):
 		return fault.Inputf("--figure error needs --truth, with --of theta or kappa")
 	case !within(math.Abs(f.azimuth), 0, 360):
