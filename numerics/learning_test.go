@@ -346,7 +346,7 @@ func TestPooledReadingsKeepThePosteriorAndTellTheNoise(t *testing.T) {
 	}
 	scatter, freedom := 0.0, float64(len(o.Values)-len(means))
 	for k, value := range o.Values {
-		scatter += math.Pow(value-means[k%len(means)], 2) / freedom
+		scatter += (value - means[k%len(means)]) * (value - means[k%len(means)]) / freedom
 	}
 	agree(t, "noise", drawsOf(info.Numbers[0], z, info.Coefficients), math.Sqrt(scatter), scatter/(2*freedom), 300)
 	covariance := func(a, b []int) *mat.Dense { return rodCovariance(n, a, b, 1, 0.1, 1.2, 0, 0) }
@@ -375,5 +375,23 @@ func TestWholeDrawsHonourPreciseReadings(t *testing.T) {
 	}
 	if !near.Equal(math.Sqrt(squares), 1, 0.2) {
 		t.Errorf("draws miss the readings by %.2f noise sds, with %d modes; %q", math.Sqrt(squares), m.Info().Modes, m.Info().Warnings)
+	}
+}
+
+// A noise level that 60,000 readings pin down is a thousand times narrower than the length beside it.
+func TestHyperparametersOfVeryUnequalWidthsMix(t *testing.T) {
+	clean, rng := roughReadings(201, 5, 0), seeded(3)
+	p := Problem{Geometry: rod(201), Equation: Equation{Kind: kindRegression}, Prior: Prior{Learn: true, AllModes: true, Modes: 20}}
+	for k := range 60_000 {
+		i, o := k%len(clean.Index), &p.Observations
+		o.Index, o.Values = append(o.Index, clean.Index[i]), append(o.Values, clean.Values[i]+0.3*rng.NormFloat64())
+	}
+	m := build(t, p, mcmc.Settings{Chains: 1})
+	z, info := drawAll(t, m, 300), m.Info()
+	for _, number := range info.Numbers {
+		values := drawsOf(number, z, info.Coefficients)
+		if lag := stat.Correlation(values[1:], values[:len(values)-1], nil); !near.AtMost(lag, 0.6) {
+			t.Errorf("%s has the autocorrelation %.2f", number.Name, lag)
+		}
 	}
 }

@@ -64,7 +64,7 @@ func (p *Posterior) principalAxes(ctx context.Context) (dense.Matrix, error) {
 	for i := range k {
 		axes.Row(i)[i] = 0.3
 	}
-	for range 5 {
+	for range 12 {
 		points := [][]float64{centre}
 		for i := range k {
 			for j := range i + 1 {
@@ -76,6 +76,16 @@ func (p *Posterior) principalAxes(ctx context.Context) (dense.Matrix, error) {
 		along := func(i, j int) float64 { // the second difference along (axis i + axis j)/2
 			at := 1 + i*(i+1) + 2*j
 			return min(values[at]+values[at+1]-2*values[0], 1e4)
+		}
+		long := false // differences tell the curvature only over steps on which the evidence is near a quadratic
+		for i := range k {
+			if rise := along(i, i); rise > 9 {
+				dense.Scale(1/math.Sqrt(rise), axes.Row(i))
+				long = true
+			}
+		}
+		if long {
+			continue
 		}
 		hessian := dense.New(k, k)
 		for i := range k {
@@ -90,7 +100,7 @@ func (p *Posterior) principalAxes(ctx context.Context) (dense.Matrix, error) {
 		next := dense.New(k, k)
 		dense.MulTransA(next, vectors, axes)
 		for i, curvature := range curvatures {
-			dense.Scale(min(1/math.Sqrt(max(curvature, 0.1)), 1.2/floats.Norm(next.Row(i), 2)), next.Row(i))
+			dense.Scale(min(1/math.Sqrt(max(math.Abs(curvature), 0.1)), 1.2/floats.Norm(next.Row(i), 2)), next.Row(i))
 		}
 		if axes = next; curvatures[0] > 0.3 && curvatures[k-1] < 3 {
 			break

@@ -7,13 +7,14 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/graphpcn/graphpcn/numerics/internal/format"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 )
 
 const (
-	separateTolerance = 1e-5 // of the function's greatest size
+	separateTolerance = 1e-5 // of the function's size at the time, or of its mean size
 	firstSamples      = 512  // a change that comes and goes between two of them may be missed
 	maxShapes         = 200
 	maxKnots          = 1 << 18
@@ -40,19 +41,26 @@ func Separate(f func(i int, t float64) float64, n int, end float64) (shapes [][]
 		return value
 	}
 	var pivots []int
-	size, rest := 0.0, make([]float64, n)
+	// A brief peak must not set the tolerance, as its effect on u is that of its area.
+	peaks, size, rest := make([]float64, len(times)), 0.0, make([]float64, n)
+	for k, t := range times {
+		for i := range n {
+			peaks[k] = max(peaks[k], math.Abs(at(i, t)))
+		}
+	}
+	if size = stat.Mean(peaks[len(times)-firstSamples:], nil); err != nil {
+		return nil, nil, err
+	}
 	for k := range times {
 		t := times[(len(times)/2+k*7919)%len(times)] // far apart first; the stride is a prime above their number
 		for i := range rest {
 			rest[i] = at(i, t)
 		}
-		if size = max(size, floats.Norm(rest, math.Inf(1))); err != nil {
-			return nil, nil, err
-		}
+		now := floats.Norm(rest, math.Inf(1))
 		for j, shape := range shapes {
 			dense.Axpy(-rest[pivots[j]], shape, rest)
 		}
-		if largest := floats.Norm(rest, math.Inf(1)); largest > separateTolerance*size {
+		if largest := floats.Norm(rest, math.Inf(1)); largest > separateTolerance*max(size, now) {
 			pivot := slices.IndexFunc(rest, func(x float64) bool { return math.Abs(x) == largest })
 			pivots, shapes = append(pivots, pivot), append(shapes, floats.ScaleTo(make([]float64, n), 1/rest[pivot], rest))
 		}
@@ -78,13 +86,14 @@ func Separate(f func(i int, t float64) float64, n int, end float64) (shapes [][]
 			signals[j].Times, signals[j].Values = append(signals[j].Times, t), append(signals[j].Values, values[j])
 		}
 	}
+	peak := slices.Max(peaks)
 	var refine func(from, to float64, left, right []float64)
 	refine = func(from, to float64, left, right []float64) {
 		middle, off := sample((from+to)/2), 0.0
 		for j, value := range middle {
 			off = max(off, math.Abs(value-(left[j]+right[j])/2))
 		}
-		if off > separateTolerance*size && to-from > shortestLag*1e-3*max(to, end*1e-7) && knots <= maxKnots {
+		if off > separateTolerance*max(size, floats.Norm(middle, math.Inf(1)), 1e-9*peak) && to-from > shortestLag*1e-3*max(to, end*1e-7) && knots <= maxKnots {
 			refine(from, (from+to)/2, left, middle)
 			refine((from+to)/2, to, middle, right)
 		} else {
