@@ -68,7 +68,7 @@ func (d *discrete) compose(ctx context.Context, stage func(string)) (c *composit
 			return nil, err
 		}
 		excess := max(c.report.Excess(), c.report.Spectrum/prior.FitTolerance)
-		stalled := excess > posterior.Progress*before // as where the readings see only a small part of the domain
+		stalled := o.Modes >= 2*firstModes && excess > posterior.Progress*before // as where the readings see only a small part of the domain
 		if o.Modes, before = 2*o.Modes, excess; excess <= 1 || stalled || o.Modes > lastModes || o.Modes*d.Manifold.Len() > maxSampled {
 			c.warnOfApproximations()
 			return c, nil

@@ -159,8 +159,12 @@ func TestUnknownNumbersHaveTheExactJointPosterior(t *testing.T) {
 		}
 		theta := fields(t, m, Theta, z)
 		for i := range 2 {
-			mean, variance := stat.PopMeanVariance(moments[i], weights)
-			agree(t, numbers[i].Name, drawsOf(numbers[i], z, m.Info().Coefficients), mean, variance, 1000)
+			got, want := drawsOf(numbers[i], z, m.Info().Coefficients), moments[i]
+			if numbers[i].Name != "prior.mean" { // agree's bound on an sd holds for tails like a normal's
+				got, want = slice.Map(got, math.Log), slice.Map(want, math.Log)
+			}
+			mean, variance := stat.PopMeanVariance(want, weights)
+			agree(t, numbers[i].Name, got, mean, variance, 1000)
 			mean, variance = stat.PopMeanVariance(moments[2+i], weights)
 			agree(t, "theta with "+numbers[0].Name, theta[at[i]], mean, variance+stat.Mean(moments[4+i], weights), 2000)
 		}

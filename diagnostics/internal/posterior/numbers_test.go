@@ -79,7 +79,9 @@ func TestANumberFarOutInItsPriorIsNamed(t *testing.T) {
 
 // Every way to a field must give each draw the same detail, whatever the batches and the other places.
 func TestAllWaysToAFieldCarryTheSameDetail(t *testing.T) {
-	run := testrun.Sample(t, testrun.Learned(300, 5), 21)
+	rough := testrun.Learned(300, 5)
+	rough.Prior.S = 1
+	run := testrun.Sample(t, rough, 21)
 	const row = 152
 	want, sampled := testrun.Values(t, run, numerics.Theta)[row], testrun.Values(t, run, numerics.SampledTheta)[row]
 	if !near.AtLeast(near.Distance(want[0], sampled[0]), 1e-4) {

@@ -55,6 +55,7 @@ type Hierarchy struct {
 	Centre     pack.Floats `msgpack:"Centre,omitempty"`
 	Spread     pack.Floats `msgpack:"Spread,omitempty"`
 	Emulator   pack.Floats `msgpack:"Emulator,omitempty"`
+	Top        float64     `msgpack:"Top,omitempty"`
 	NoiseSlope float64     `msgpack:"NoiseSlope,omitempty"`
 
 	Offset    pack.Floats `msgpack:"Offset,omitempty"`

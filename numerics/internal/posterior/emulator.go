@@ -31,6 +31,7 @@ type Emulator struct {
 	Centre  []float64
 	Spread  dense.Upper
 	Weights dense.Matrix // r = Weights features(u)
+	Top     float64      // the negative log density where it is least
 	// Noise, if the last entry of η is the noise's, is the slope of its log. The evidence levels off as the noise vanishes,
 	// so u follows the noise itself, and not its log.
 	Noise float64
@@ -54,7 +55,7 @@ func (e *Emulator) features(out, eta []float64) {
 	}
 }
 
-// walk takes Metropolis steps on the emulator with |r|² times temper, about reach times as long as the spread. Being
+// walk takes Metropolis steps on the emulator with its log density times temper, about reach times as long as the spread. Being
 // reversible, they make a proposal whose ratio of densities, back over forth, is that of the emulator's;
 // walk returns its log.
 func (e *Emulator) walk(rng *rand.Rand, from []float64, steps int, reach, temper float64) (eta []float64, logRatio float64) {
@@ -63,7 +64,11 @@ func (e *Emulator) walk(rng *rand.Rand, from []float64, steps int, reach, temper
 	energy := func(eta []float64) float64 {
 		e.features(features, eta)
 		dense.MulVec(r, e.Weights, features)
-		return likelihood.Of(eta) + softness*math.Log1p(temper*likelihood.Of(r)/softness)
+		drop := temper * (likelihood.Of(eta) + likelihood.Of(r) - e.Top)
+		if drop < 0 {
+			return drop
+		}
+		return softness * math.Log1p(drop/softness)
 	}
 	eta = slices.Clone(from)
 	start := energy(eta)
@@ -107,6 +112,12 @@ func (p *Posterior) fitEmulator(ctx context.Context, ends [][]float64) (rival []
 	for i := range k {
 		e.Weights.Row(i)[1+i] = 0.9
 	}
+	// At the mode, r pulls against the prior.
+	pull := slices.Clone(e.Centre)
+	e.Spread.Mul(pull)
+	dense.Scale(-1/0.9, pull)
+	e.Weights.Slice(0, k, 0, 1).Copy(dense.Column(pull))
+	e.Top = likelihood.Of(e.Centre) + likelihood.Of(pull)
 	rng, points := rand.New(rand.NewPCG(1, 1)), append([][]float64{e.Centre}, ends...)
 	values := p.evidences(points)
 	for i, end := range ends {
@@ -168,7 +179,7 @@ func (e *Emulator) fit(points [][]float64, values []float64) {
 		}
 		return cost + emulatorRidge*dense.Dot(x[:n-1], x[:n-1])
 	}
-	x, rows, normal := append(slices.Clone(e.Weights.Data), -likelihood.Of(e.Centre)), dense.New(len(points), n+1), dense.New(n, n+1)
+	x, rows, normal := append(slices.Clone(e.Weights.Data), -e.Top), dense.New(len(points), n+1), dense.New(n, n+1)
 	for step, damping := 0, 1.0; step < 60 && damping < 1e6; step++ {
 		cost := system(rows, x)
 		dense.MulTransA(normal, rows.Slice(0, rows.Rows, 0, n), rows)
@@ -185,4 +196,5 @@ func (e *Emulator) fit(points [][]float64, values []float64) {
 		}
 	}
 	copy(e.Weights.Data, x)
+	e.Top = -x[n-1]
 }

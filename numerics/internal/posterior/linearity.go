@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/graphpcn/graphpcn/internal/base/pack"
 	"github.com/graphpcn/graphpcn/numerics/internal/linalg/dense"
 	"github.com/graphpcn/graphpcn/numerics/internal/prior"
 )
@@ -42,7 +43,9 @@ type Report struct {
 }
 
 // Excess is how many times its tolerance the worse test of linearity comes to.
-func (r Report) Excess() float64 { return max(r.Nonlinearity/LinearTolerance, r.Mismatch/MismatchTolerance) }
+func (r Report) Excess() float64 {
+	return max(r.Nonlinearity/LinearTolerance, r.Mismatch/MismatchTolerance)
+}
 
 func (f *fitting) measureFit() error {
 	c, err := f.centre()
@@ -52,7 +55,7 @@ func (f *fitting) measureFit() error {
 	return err
 }
 
-// testLinearity solves exactly for whole draws of the design's posterior, and compares with what is sampled. The mean
+// testLinearity solves exactly for whole draws of the design's posterior, and compares with what is sampled. The typical
 // discrepancy goes into the marginal's shift. What remains of it is pushed back through the posterior's gain, to θ; and
 // it decides how often a draw's detail must be corrected to honour the readings.
 func (f *fitting) testLinearity() error {
@@ -77,15 +80,18 @@ func (f *fitting) testLinearity() error {
 			return err
 		}
 		gap, err := last.begin()
-		if err != nil {
+		if err != nil || !pack.Finite(gap.Data) {
 			f.report.Nonlinearity = math.Inf(1)
 			return f.ctx.Err()
 		}
 		gaps.Slice(from, from+prior.Block, 0, gaps.Cols).Copy(gap)
 		spread.add(f.Theta.Basis, last.in.X, dense.View(slices.Clone(last.fields.Data), prior.Block))
 	}
-	bias := make([]float64, gaps.Cols)
-	dense.MulVecTrans(bias, gaps, slices.Repeat([]float64{1.0 / testDraws}, testDraws))
+	bias, byRow := make([]float64, gaps.Cols), gaps.Transposed()
+	for i := range bias { // the middle half's mean, since one draw from far out would rule a plain one
+		slices.Sort(byRow.Row(i))
+		bias[i] = stat.Mean(byRow.Row(i)[testDraws/4:3*testDraws/4], nil)
+	}
 	for j := range testDraws {
 		floats.Sub(gaps.Row(j), bias)
 	}
@@ -148,9 +154,7 @@ func (f *fitting) countCorrections(w *wholeDraws, gap dense.Matrix) {
 		if size <= MismatchTolerance {
 			return
 		}
-		if err = w.correct(gap); err == nil {
-			gap, err = w.gap()
-		}
+		err = w.correct(gap)
 	}
 }
 

@@ -19,7 +19,7 @@ func (h *Hierarchy) Record() *format.Hierarchy {
 	}
 	l, m := h.Design, h.Marginal
 	return &format.Hierarchy{
-		Dim: h.Dim, Unit: h.Unit, Exact: h.Exact, Centre: h.Centre, Spread: h.Spread.Data, Emulator: h.Weights.Data, NoiseSlope: h.Noise,
+		Dim: h.Dim, Unit: h.Unit, Exact: h.Exact, Centre: h.Centre, Spread: h.Spread.Data, Emulator: h.Weights.Data, Top: h.Top, NoiseSlope: h.Noise,
 		Offset: l.Offset, Design: l.Design.Data, Scale: l.Scale, Source: l.Source, Rate: l.Rate, Smoothing: l.Smoothing,
 		Rows: m.Rows, Pool: (*format.CSR)(m.Pool), Shift: m.Shift, Moments: m.Moments.Data, Effects: m.Effects.Data,
 		Corrections: h.Corrections, Lost: h.Lost,
@@ -36,7 +36,7 @@ func (p *Posterior) Restore(r *format.Hierarchy, readings int) error {
 	k, rows, packed := p.Prior.Dim()-r.Dim, len(r.Offset), r.Rows*(r.Rows+1)/2
 	h := &Hierarchy{
 		Dim: r.Dim, Unit: r.Unit, Exact: r.Exact,
-		Emulator: Emulator{r.Centre, dense.Upper(dense.View(r.Spread, k)), dense.View(r.Emulator, emulatorTerms(k)), r.NoiseSlope},
+		Emulator: Emulator{r.Centre, dense.Upper(dense.View(r.Spread, k)), dense.View(r.Emulator, emulatorTerms(k)), r.Top, r.NoiseSlope},
 		Design: forward.Linear{
 			Offset: r.Offset, Design: dense.View(r.Design, len(r.Scale)), Scale: r.Scale, Source: r.Source, Rate: r.Rate, Inputs: r.Dim, Smoothing: r.Smoothing,
 		},

@@ -2,6 +2,8 @@ package posterior
 
 import (
 	"context"
+	"errors"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -40,10 +42,23 @@ func (w *wholeDraws) begin() (gap dense.Matrix, err error) {
 	return w.gap()
 }
 
-// gap returns each draw's exact reduced residual minus the sampled one, in a row.
+// gap returns each draw's exact reduced residual minus the sampled one, in a row. A draw with no solution has NaN.
 func (w *wholeDraws) gap() (dense.Matrix, error) {
 	h := w.p.Hierarchy
-	exact, err := w.p.reduced(w.ctx, w.mode, forward.Inputs{X: w.in.X, Detail: h.beyondMean(dense.View(slices.Clone(w.fields.Data), prior.Block))})
+	fields := h.beyondMean(dense.View(slices.Clone(w.fields.Data), prior.Block))
+	exact, err := w.p.reduced(w.ctx, w.mode, forward.Inputs{X: w.in.X, Detail: fields})
+	if errors.Is(err, forward.ErrNoSolution) { // one at a time, so that no draw depends on those beside it
+		for j := range exact.Rows {
+			alone := forward.Inputs{X: w.in.X.Slice(j, j+1, 0, w.in.X.Cols), Detail: block(column(fields.Slice(0, fields.Rows, j, j+1)))}
+			var one dense.Matrix
+			if one, err = w.p.reduced(w.ctx, w.mode, alone); errors.Is(err, forward.ErrNoSolution) {
+				one.Data[0], err = math.NaN(), nil
+			} else if err != nil {
+				break
+			}
+			copy(exact.Row(j), one.Data)
+		}
+	}
 	for j := range exact.Rows {
 		if floats.Sub(exact.Row(j), w.sampled.Row(j)); h.Marginal.Shift != nil {
 			floats.Sub(exact.Row(j), h.Marginal.Shift) // it stands in for the detail, which is here itself
@@ -52,11 +67,26 @@ func (w *wholeDraws) gap() (dense.Matrix, error) {
 	return exact, err
 }
 
-// correct adds to the detail what would close the gap, which it destroys.
+// correct adds to each draw's detail what would close its gap, and updates the gap. The step can overshoot, so a draw
+// keeps it only if its gap shrinks.
 func (w *wholeDraws) correct(gap dense.Matrix) error {
-	change, err := w.draw(w.c, w.z, func(j int) []float64 { w.c.noise.Whiten(gap.Row(j)); return gap.Row(j) }, nil, false)
-	if err == nil {
-		floats.Add(w.fields.Data, change.Data)
+	change, err := w.draw(w.c, w.z, func(j int) []float64 {
+		e := slices.Clone(gap.Row(j))
+		w.c.noise.Whiten(e)
+		return e
+	}, nil, false)
+	if err != nil {
+		return err
+	}
+	before := w.fields
+	w.fields = dense.View(floats.AddTo(change.Data, change.Data, before.Data), prior.Block)
+	after, err := w.gap()
+	for j := 0; j < gap.Rows && err == nil; j++ {
+		if dense.Dot(after.Row(j), after.Row(j)) < dense.Dot(gap.Row(j), gap.Row(j)) {
+			copy(gap.Row(j), after.Row(j))
+		} else {
+			w.fields.Slice(0, before.Rows, j, j+1).Copy(before.Slice(0, before.Rows, j, j+1))
+		}
 	}
 	return err
 }
@@ -80,11 +110,12 @@ func (d *detail) drawWhole(ctx context.Context, mode []float64, c *conditional, 
 		rngs = append(rngs, generator(z.Row(j)))
 	}
 	w.fields, err = d.draw(c, z, residual, rngs, smoothed)
-	for n, measure := 0, w.begin; n < h.Corrections && err == nil; n, measure = n+1, w.gap {
-		var gap dense.Matrix
-		if gap, err = measure(); err == nil {
-			err = w.correct(gap)
-		}
+	var gap dense.Matrix
+	if h.Corrections > 0 && err == nil {
+		gap, err = w.begin()
+	}
+	for n := 0; n < h.Corrections && err == nil; n++ {
+		err = w.correct(gap)
 	}
 	if err != nil {
 		return w.fields, err
