@@ -375,7 +375,8 @@ func TestWholeDrawsHonourPreciseReadings(t *testing.T) {
 		t.Fatal(err)
 	}
 	for k, u := range predicted {
-		squares += math.Pow((u-values[k/24])/noise, 2) / float64(len(predicted))
+		miss := (u - values[k/24]) / noise
+		squares += miss * miss / float64(len(predicted))
 	}
 	if !near.Equal(math.Sqrt(squares), 1, 0.2) {
 		t.Errorf("draws miss the readings by %.2f noise sds, with %d modes; %q", math.Sqrt(squares), m.Info().Modes, m.Info().Warnings)
