@@ -38,10 +38,10 @@ func TestEveryKindOfPageLoadsCleanly(t *testing.T) {
 		pictures int
 		viewer   bool
 	}{
-		"curve":         {reporttest.Data(reporttest.Arc(100), 30), 6, false},
-		"large mesh":    {reporttest.Data(reporttest.Torus(317), 2000), 3, true},
-		"dots":          {reporttest.Data(dots, 50), 3, true},
-		"not converged": {unconverged, 3, true},
+		"curve":         {reporttest.Data(reporttest.Arc(100), 30), 7, false},
+		"large mesh":    {reporttest.Data(reporttest.Torus(317), 2000), 4, true},
+		"dots":          {reporttest.Data(dots, 50), 4, true},
+		"not converged": {unconverged, 4, true},
 		"no draws":      {empty, 0, false},
 	} {
 		t.Run(name, func(t *testing.T) {
