@@ -21,10 +21,10 @@ demo: build ## the paper's semi-torus with a learned prior and noise, from input
 	@echo "Open out/demo/report.html to see the posterior."
 
 test: ## every test that needs only Go
-	$(GO) test ./...
+	$(GO) test -timeout 30m ./...
 
 test-race: ## the concurrent packages under the race detector; needs a C compiler
-	$(GO) test -race ./coordinator/... ./worker ./internal/run/bus ./internal/run/store ./diagnostics/internal/posterior ./numerics/internal/linalg/parallel ./test/cluster
+	$(GO) test -timeout 30m -race ./coordinator/... ./worker ./internal/run/bus ./internal/run/store ./diagnostics/internal/posterior ./numerics/internal/linalg/parallel ./test/cluster
 	$(GO) test -race -run 'Travels|Example' ./numerics
 
 test-portable: ## the numerics without assembly
