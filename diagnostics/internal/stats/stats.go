@@ -173,4 +173,9 @@ func (w *Workspace) quantile(p float64) float64 {
 }
 
 // resize returns s with length n and arbitrary contents.
-func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
+func resize[T any](s []T, n int) []T {
+	if cap(s) < n { // slices.Grow would round the size up, and allocate twice under the race detector
+		return make([]T, n)
+	}
+	return s[:n]
+}
