@@ -12,18 +12,14 @@ func (s *Sampler) updateHyper(st *state) bool {
 		return false
 	}
 	block, hmc := s.target.Hyper, s.plan.Method == methodHMC
-	before, x, misfit, gap := slices.Clone(st.Hyper), slices.Clone(st.X), st.Misfit, 0.0
+	before, misfit, gap := slices.Clone(st.Hyper), st.Misfit, 0.0
 	exact := s.plan.Surrogate && st.Steps >= s.plan.Warmup-surrogateLanding
 	if exact {
 		gap = st.Misfit - st.HMC.Here.Misfit
 	}
 	s.rng.seek(st.Chain, st.Steps, partHyper)
-	w := slices.Clone(st.Z)
-	if !block.Update(s.rng.Rand, st.Hyper, w, s.plan.Surrogate, hmc, st.Steps < s.plan.Warmup) {
+	if !block.Update(s.rng.Rand, st.Hyper, st.Z, s.plan.Surrogate, hmc, st.Steps < s.plan.Warmup) {
 		return false
-	}
-	if !slices.Equal(w, st.Z) {
-		s.plan.Reference.whiten(st.X, w, s.work)
 	}
 	st.Evaluations++
 	accept := s.kernel.evaluate(st)
@@ -33,7 +29,6 @@ func (s *Sampler) updateHyper(st *state) bool {
 	}
 	if !accept {
 		copy(st.Hyper[:len(s.plan.Hyper)], before)
-		copy(st.X, x)
 		block.Resume(st.Hyper)
 		s.kernel.evaluate(st)
 		st.Misfit = misfit

@@ -67,7 +67,7 @@ func findModes(ctx context.Context, factory Factory, seed uint64) ([]*mode, erro
 	}
 	var modes []*mode
 	for _, starts := range [][2]int{{0, 1}, {1, fewStarts}, {fewStarts, manyStarts}} {
-		if starts[0] == fewStarts && len(modes) == 1 || starts[0] > 0 && gaussian && len(modes) == 1 {
+		if len(modes) == 1 && (gaussian || starts[0] == fewStarts) {
 			break
 		}
 		var group errgroup.Group

@@ -12,7 +12,7 @@ type Block interface {
 	Start(rng *rand.Rand) []float64
 	// Resume sets the target to a state, and reports whether that is a valid one.
 	Resume(state []float64) bool
-	// Update moves the state, and perhaps w, by a transition that is reversible for the posterior, or else for the
+	// Update moves the state at fixed w, by a transition that is reversible for the posterior, or else for the
 	// surrogate's. long asks for about a trajectory's work, and adapt allows tuning.
 	Update(rng *rand.Rand, state, w []float64, surrogate, long, adapt bool) (moved bool)
 	// SurrogateBar returns the least acceptance rate at which the target's surrogate is worth following.

@@ -133,9 +133,3 @@ func (n *Noise) WhitenTrans(v []float64) {
 		dense.Upper(n.work).Solve(v)
 	}
 }
-
-// Misfit returns the negative log likelihood of a reduced residual, which it whitens.
-func (n *Noise) Misfit(e []float64) float64 {
-	n.Whiten(e)
-	return Of(e) + n.LogDet
-}

@@ -18,9 +18,9 @@ func (p *Posterior) design(ctx context.Context, v []float64) (l forward.Linear, 
 	marginal, d := p.Hierarchy.Marginal, p.Hierarchy.Dim
 	if p.Hierarchy.Exact {
 		l = *p.Forward.Abilities().Linear()
+		l.Scale = slices.Clone(l.Scale)
 		for k := p.Prior.Coefficients; k < d; k++ { // the mean and the trends' multiples, which are normal
 			number := p.Prior.Numbers[k-p.Prior.Coefficients]
-			l.Scale = slices.Clone(l.Scale)
 			for j, source := range l.Source {
 				if int(source) == k {
 					for i := range l.Offset { // only the mean has a centre, and it never decays
